@@ -7,8 +7,9 @@ usage() {
     cat <<'TEXT'
 Usage: spadfast-slurm.sh --parts N [--sbatch OPTION]... CAPTURE -o OUT [flags of reconstruct]
 
-  --parts N         Tasks in the job array
+  --parts N         Tasks in the job array, or as many as the cluster allows
   --sbatch OPTION   One option for both jobs, such as --sbatch --cpus-per-task=8
+                    --array=%4 runs at most 4 tasks at once, and --dependency delays their start
 
 SPADFAST names the executable, if it is not on PATH. Parts and logs go to OUT/parts.
 After a failure, run the same command again: finished maps are never made twice.
@@ -48,6 +49,66 @@ read_arguments() {
     [[ $parts =~ ^[1-9][0-9]{0,5}$ && -n $out ]] || fail "Give --parts N, with N from 1, and -o OUT. See --help."
 }
 
+# Takes --array and --dependency out of `options`. They are for the parts alone, and are joined with our own.
+their_array=${SBATCH_ARRAY_INX:-} their_dependency=''
+read_options() {
+    set -- "${options[@]}"
+    options=()
+    while (($#)); do
+        case $1 in
+            -a | --ar | --arr | --arra | --array | -d | --dep | --depend | --dependency)
+                (($# > 1)) || fail "--sbatch $1 needs a value."
+                set -- "$1=$2" "${@:3}"
+                continue
+                ;;
+            -a=* | --ar=* | --arr*=*) their_array=${1#*=} ;;
+            -d=* | --dep*=*) their_dependency=${1#*=} ;;
+            -a?*) their_array=${1#-a} ;;
+            -d?*) their_dependency=${1#-d} ;;
+            *) options+=("$1") ;;
+        esac
+        shift
+    done
+    unset SBATCH_ARRAY_INX
+}
+
+# Lowers `parts` to what the cluster allows in one job array.
+fit_parts() {
+    local settings limit
+    settings=$(scontrol show config 2>/dev/null) || return 0
+    for limit in MaxArraySize max_array_tasks; do
+        [[ $settings =~ ${limit}[[:space:]]*=[[:space:]]*([0-9]+) ]] || continue
+        ((BASH_REMATCH[1] > 0)) || fail "This cluster allows no job arrays. Make parts with reconstruct --frames, and merge them."
+        if ((parts > BASH_REMATCH[1])); then
+            echo "warning: The cluster's $limit is ${BASH_REMATCH[1]}, so there are that many parts and not $parts." >&2
+            parts=${BASH_REMATCH[1]}
+        fi
+    done
+}
+
+# Sets `tasks` for --array. The merge needs every part, so of the user's own --array only the limit after % counts.
+choose_tasks() {
+    local range=${their_array%%%*}
+    tasks=0-$((parts - 1))
+    [[ -z $range || $range == "$tasks" ]] ||
+        echo "warning: The tasks are $tasks and not $range, since the merge needs them all. Finished ones exit at once." >&2
+    tasks+=${their_array#"$range"}
+}
+
+# Sets `after`: the parts wait for what the user named, and for the jobs of earlier submissions.
+choose_dependency() {
+    local live gate
+    live=$(live_jobs)
+    after=$their_dependency
+    [[ -n $live ]] || return 0
+    if [[ $after == *'?'* ]]; then
+        # Slurm cannot mix "or" with "and", so an empty job stands for the user's condition.
+        gate=$(sbatch --parsable --job-name spadfast-wait --output /dev/null "${options[@]}" "--dependency=$after" --wrap true)
+        after=afterok:${gate%%;*}
+    fi
+    after+=${after:+,}afterany$live
+}
+
 # range_of TASK: that task's guides, as A:B. All tasks together make up first:last.
 range_of() { echo "$((first + (last - first) * $1 / parts)):$((first + (last - first) * ($1 + 1) / parts))"; }
 
@@ -79,17 +140,20 @@ submit() {
     SPADFAST=$(command -v "${SPADFAST:-spadfast}") || { echo "error: spadfast was not found. Put it on PATH, or name it in SPADFAST." >&2 && exit 3; }
 
     # A mistake in the flags or the capture shows now, not after hours in the queue.
-    local plan live array merge logs=${out//%/%%}/parts
+    local plan tasks after array merge logs=${out//%/%%}/parts
     plan=$("$SPADFAST" reconstruct "${flags[@]}" "${extras[@]}" --frames "$frames" -o "$out" --dry-run --json) || exit
     [[ ${plan//[[:space:]]/} =~ \"frames\":\[([0-9]+),([0-9]+)\] ]] || fail "$SPADFAST did not say how many guides there are."
     first=${BASH_REMATCH[1]} last=${BASH_REMATCH[2]}
     ((parts <= last - first)) || parts=$((last - first))
+    read_options
+    fit_parts
+    choose_tasks
 
     mkdir -p -- "$out/parts"
-    live=$(live_jobs)
+    choose_dependency
     local job=("$SPADFAST" "$first" "$last" "$@" --parts "$parts")
-    array=$(sbatch --parsable --job-name spadfast-part --output "$logs/part-%A-%a.log" --array "0-$((parts - 1))" \
-        "${options[@]}" ${live:+"--dependency=afterany$live"} "$0" --as-part "${job[@]}")
+    array=$(sbatch --parsable --job-name spadfast-part --output "$logs/part-%A-%a.log" --array "$tasks" \
+        "${options[@]}" ${after:+"--dependency=$after"} "$0" --as-part "${job[@]}")
     array=${array%%;*}
     echo "$array" >>"$out/parts/jobs"
     merge=$(sbatch --parsable --job-name spadfast-merge --output "$logs/merge-%j.log" \

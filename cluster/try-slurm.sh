@@ -4,7 +4,7 @@
 # shellcheck source=../scripts/common.sh
 source "$(dirname "$0")/../scripts/common.sh"
 
-require_packages procps munge slurmctld slurmd slurm-client
+require_packages munge slurmctld slurmd slurm-client
 [[ -n ${SPADFAST:-} ]] || scripts/cli.sh
 port=${SLURM_TRIAL_PORT:-26817} node=$(hostname -s) daemons=()
 scratch=$(mktemp -d)
@@ -54,6 +54,7 @@ SlurmdSpoolDir=$scratch/spool
 SlurmctldPidFile=$scratch/slurmctld.pid
 SlurmdPidFile=$scratch/slurmd.pid
 MailProg=/bin/true
+MaxArraySize=3
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 SelectType=select/cons_tres
@@ -88,22 +89,29 @@ start_slurm
 capture="$scratch/a capture" out="$scratch/100% merged"
 "$SPADFAST" simulate -o "$capture" --sensor small --guides 900 --quiet
 "$SPADFAST" reconstruct "$capture" -o "$scratch/whole" --quiet
-submit=(cluster/spadfast-slurm.sh --parts 3 --sbatch --cpus-per-task=1 "$capture" -o "$out" --format tiff)
+submit=(cluster/spadfast-slurm.sh --parts 5 --sbatch --cpus-per-task=1 --sbatch --array=%2 "$capture" -o "$out" --format tiff)
 
 "${submit[@]}"
 await "the second task's first map" has_maps "$out/parts/guides-300-600"
-pkill --signal KILL --full -- "-o $out/parts/guides-300-600" # scancel would send SIGTERM first.
+# scancel would send SIGTERM first.
+task=$(squeue --noheader --jobs "$(head -n 1 "$out/parts/jobs")_1" --format %A)
+scontrol listpids "$task" | awk '$1 + 0 > 0 { print $1 }' | xargs kill -KILL
 await "the end of the first submission" queue_is_empty
 check "the killed task left no result" test ! -e "$out/parts/guides-300-600/run.json"
 check "the merge did not run" test ! -e "$out/run.json"
 
 "${submit[@]}"
-# Once more, while those jobs are still there: an impatient user must do no harm.
-"${submit[@]}"
+# Once more, while those jobs are still there: an impatient user must do no harm, and their own dependency must hold.
+held=$(sbatch --parsable --hold --output /dev/null --wrap true)
+"${submit[@]}" --sbatch "--dependency=afterok:$held"
+waits_for=$(squeue --noheader --jobs "$(sed -n 5p "$out/parts/jobs")" --format %E)
+check "the parts wait for the user's job and for the earlier ones" grep -q "afterok:$held.*afterany" <<<"$waits_for"
+scontrol release "$held"
 await "the end of the later submissions" queue_is_empty
 array=$(sed -n 3p "$out/parts/jobs")
 check "the first task was not run again" grep -q "complete already" "$out/parts/part-$array-0.log"
 check "the killed task went on where it had stopped" grep "Resuming after" "$out/parts/part-$array-1.log"
+check "each submission had one merge job" test "$(find "$out/parts" -name 'merge-*.log' | wc -l)" = 2
 check "no job reported an error" test -z "$(cat "$out"/parts/*.log | grep '^error')"
 check "depth equals the single run's" cmp "$out/depth.npy" "$scratch/whole/depth.npy"
 check "confidence equals the single run's" cmp "$out/confidence.npy" "$scratch/whole/confidence.npy"

@@ -1,16 +1,21 @@
 #!/usr/bin/env bash
-# Publishes the command line to dist/.
+# Builds dist/spadfast: the command compiled ahead of time for this processor, and beside it the full build on .NET, to
+# which it hands HVSR, and any run on a processor of another kind.
 source "$(dirname "$0")/common.sh"
 
-# Compiled ahead of time for this processor, so that a short run does not wait for the JIT.
-# On a processor that lacks one of its instruction sets, the runtime ignores that code and compiles its own.
 publish() {
     echo "Building dist/spadfast"
-    # The second option also compiles the framework's generics over our types, which halves what is left for the JIT.
-    PublishReadyToRunCrossgen2ExtraArgs='--instruction-set:native;--opt-cross-module:*' \
-        dotnet publish src/Cli/SpadFast.Cli.csproj --use-current-runtime --no-self-contained --output dist --verbosity quiet \
-        -p:PublishReadyToRun=true
-    [[ ${SpadFastCuda:-} == true || ! -x src/Hvsr/link-libtorch.sh ]] || src/Hvsr/link-libtorch.sh dist
+    mkdir -p dist
+    find dist -mindepth 1 -maxdepth 1 \( ! -type d -o -name managed \) -exec rm -r {} +
+    dotnet publish src/Cli --output dist/managed --verbosity quiet
+    link_libtorch dist/managed
+    if [[ $(uname) == Linux ]] && (require_c_compiler) && command -v cc >/dev/null; then
+        engine_build "$(processor_bits)" dist
+        compile_c src/Native/launcher.c -o dist/spadfast
+    else
+        echo "With no C compiler for Linux, dist/spadfast is the build on .NET, which starts more slowly." >&2
+        ln -s managed/spadfast dist/spadfast
+    fi
 }
 
 build_if_changed dist/spadfast publish

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Simulates a moving scene, reconstructs it, and compares the result and the naive method's with the truth.
+# Simulates a moving room, reconstructs it, and compares the result and the naive method's with the truth.
 source "$(dirname "$0")/common.sh"
 
 scripts/cli.sh
@@ -11,7 +11,7 @@ run() {
     dist/spadfast "$@"
 }
 
-run simulate -o $demo/capture
+run simulate -o $demo/capture --scene room
 run reconstruct $demo/capture -o $demo/result
 run reconstruct $demo/capture -o $demo/naive --method naive --quiet
 

@@ -15,6 +15,15 @@ on_files() {
         sort -z | xargs -0 "${@:2}"
 }
 
+# C# lines end at 140 columns, but for those of generated files.
+short_lines() {
+    local found
+    found=$(on_files '.*\.cs' env LC_ALL=C.UTF-8 grep --line-number --with-filename --extended-regexp --exclude '*.g.cs' '^.{141}' |
+        cut -d : -f 1,2 || true)
+    [[ -z $found ]] || ! printf 'Over 140 columns:\n%s\n' "$found"
+}
+
+check "line length" short_lines
 # A build folder of its own, or the next plain build would compile everything again.
 check analyzers dotnet build SpadFast.sln -p:Lint=true -p:ArtifactsPath="$PWD/artifacts/lint" --verbosity quiet
 check "dotnet format" dotnet format SpadFast.sln --verify-no-changes

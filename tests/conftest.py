@@ -1,5 +1,6 @@
 """What the tests of the C library, the Python module, the samples and the install steps share."""
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +14,8 @@ os.environ["PYTHONPATH"] = str(ROOT / "python")
 # The C library takes 512 bits wherever they exist. Unless told to, .NET does not on processors that slow down for them.
 os.environ["DOTNET_PreferredVectorBitWidth"] = "512"
 sys.path.insert(0, str(ROOT / "python"))
+# A shell starts a background job with Ctrl-C ignored, and its children would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
@@ -34,6 +37,7 @@ def run():
 @pytest.fixture(scope="session")
 def compile_c(run, tmp_path_factory):
     def build(source, *flags):
+        """A header folder among the flags comes before today's."""
         native, program = ROOT / "dist/native", tmp_path_factory.mktemp("c") / "program"
         run("cc", "-Wall", "-Wextra", "-Werror", *flags, ROOT / source, "-pthread", f"-I{native}", f"-L{native}",
             f"-Wl,-rpath,{native}", "-lspadfast", "-o", program)

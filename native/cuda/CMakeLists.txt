@@ -1,8 +1,5 @@
-# Compiles each .cu to ptx/NAME.ptx in the build folder: with nvcc where it exists, else with clang.
-cmake_minimum_required(VERSION 3.18)
-project(SpadFastKernels LANGUAGES NONE)
-
-set(SPADFAST_COMPILER "auto" CACHE STRING "auto, nvcc, clang or none")
+# Compiles each .cu to ptx/NAME.ptx in the build folder. clang comes first: the tests run its PTX, and older drivers
+# accept it. nvcc stamps its own toolkit's version on its PTX.
 
 # Both compilers are told not to fuse a multiply with an add. A card then rounds as the source says, like the
 # driver double, and the kernels ask for fused operations by name.
@@ -23,7 +20,7 @@ endfunction()
 function(find_clang result)
     find_program(clang NAMES clang-19 clang-21 clang-20 clang clang-18 clang-17 clang-16)
     if(clang)
-        set(${result} "${clang}" -x cuda --cuda-device-only -nocudainc -nocudalib --cuda-gpu-arch=sm_60
+        set(${result} "${clang}" -x cuda --cuda-device-only -nocudainc -nocudalib --cuda-gpu-arch=sm_60 --cuda-feature=+ptx60
             -Wno-unknown-cuda-version -S -std=c++17 -O3 -ffp-contract=off -fno-math-errno -Wall -Wextra PARENT_SCOPE)
     endif()
     unset(clang CACHE)
@@ -41,7 +38,7 @@ function(keep_if_working command)
     endif()
 endfunction()
 
-foreach(candidate nvcc clang)
+foreach(candidate clang nvcc)
     if(NOT compile AND SPADFAST_COMPILER MATCHES "^(auto|${candidate})$")
         cmake_language(CALL find_${candidate} compile)
         if(compile)
@@ -50,8 +47,14 @@ foreach(candidate nvcc clang)
     endif()
 endforeach()
 
+set(SPADFAST_PTX_COMMAND "${compile}" CACHE INTERNAL "")
+function(add_ptx source ptx)
+    get_filename_component(name "${source}" NAME)
+    add_custom_command(OUTPUT "${ptx}" DEPENDS "${source}" DEPFILE "${ptx}.d" COMMENT "PTX of ${name}" VERBATIM
+        COMMAND ${SPADFAST_PTX_COMMAND} -I "${PROJECT_SOURCE_DIR}/native/cuda" -MD -MF "${ptx}.d" -MT "${ptx}" "${source}" -o "${ptx}")
+endfunction()
+
 file(GLOB sources CONFIGURE_DEPENDS *.cu)
-file(GLOB headers CONFIGURE_DEPENDS *.h common/*.h)
 file(GLOB stale "${CMAKE_BINARY_DIR}/ptx/*.ptx")
 file(MAKE_DIRECTORY "${CMAKE_BINARY_DIR}/ptx")
 
@@ -59,13 +62,12 @@ if(compile)
     foreach(source ${sources})
         get_filename_component(name "${source}" NAME_WE)
         set(ptx "${CMAKE_BINARY_DIR}/ptx/${name}.ptx")
-        add_custom_command(OUTPUT "${ptx}" COMMAND ${compile} "${source}" -o "${ptx}"
-            DEPENDS "${source}" ${headers} COMMENT "PTX of ${name}.cu" VERBATIM)
+        add_ptx("${source}" "${ptx}")
         list(APPEND outputs "${ptx}")
         list(REMOVE_ITEM stale "${ptx}")
     endforeach()
 elseif(SPADFAST_COMPILER MATCHES "^(auto|none)$")
-    message(NOTICE "Neither nvcc nor clang is in use: this build has no CUDA kernels.")
+    message(NOTICE "Neither clang nor nvcc is in use: this build has no CUDA kernels.")
 else()
     message(FATAL_ERROR "SPADFAST_COMPILER is ${SPADFAST_COMPILER}, which was not found or cannot compile CUDA.")
 endif()

@@ -1,148 +1,221 @@
-// A block takes 16 pixels through all slices. It tallies a window of bins in shared memory, and each pixel's lanes
-// then list the bins that are not empty. Only integers are added atomically, so the result never depends on timing.
+// A block takes 16 pixels through all slices, with 16 lanes for each. Binary frames are tallied in shared memory, a
+// window of bins at a time. Only integers are added atomically, so the result never depends on timing.
 #include "bin_photons.h"
 #include "common/background.h"
 
-constexpr int Window = 256;
+constexpr int Window = 256, Never = 1 << 30;
+
+// An unused bin's total, while the background is found. It is above any limit.
+constexpr float Unused = 3.4e38f;
 
 // The odd length keeps the pixels out of each other's banks.
 using Tally = int[Lanes][Window + 1];
 
+// One pixel's list, which all its lanes know. A pixel beyond the array has no bins, and writes nothing.
+struct List {
+    Offset pixel;
+    int bins, end;
+    float* totals;
+};
+
+struct Place {
+    int bin;      // -1 outside the gate
+    bool isEarly; // it came before working bin 0, and so spent its pulse
+};
+
+DEVICE PixelTiming timingOf(const BinPhotons& op, Offset pixel) {
+    return op.timings ? op.timings[pixel] : op.usualTiming;
+}
+
+DEVICE Place placeOf(const BinPhotons& op, int sensorBin, int startBin) {
+    const int fromStart = (op.reversed ? op.rawBins - 1 - sensorBin : sensorBin) - startBin;
+    const unsigned gated = fromStart + (fromStart < 0 && op.wraps ? op.rawBins : 0);
+    return {gated < unsigned(op.gatedBins) ? int(gated / op.merged) : -1, fromStart < 0};
+}
+
+// Appends the events of those lanes that have one, in the lanes' order.
+DEVICE void append(const BinPhotons& op, List& list, bool hasEvent, PhotonEvent event) {
+    const unsigned having = lanesWhere(hasEvent) >> (threadIdx.y % 2 * Lanes) & 0xffff;
+    if (hasEvent)
+        op.events[list.end + __popc(having & ((1u << threadIdx.x) - 1))] = event;
+    list.end += __popc(having);
+}
+
 // Here threadIdx.x is the pixel and threadIdx.y the frame, so that neighbouring threads read neighbouring values.
-// Returns the thread's photons from before the gate.
-DEVICE int tallyFrames(const BinPhotons& op, const SliceSource& source, int start, Tally& tally) {
+// A row's last place counts the early photons of all slices.
+DEVICE void tallyFrames(const BinPhotons& op, const SliceSource& source, int start, Tally& tally) {
     const int pixel = blockIdx.x * Lanes + threadIdx.x;
-    int early = 0;
-    for (int frame = threadIdx.y; frame < source.frames && pixel < op.pixels; frame += Lanes) {
-        const int raw = source.binary[Offset(frame) * op.pixels + pixel];
-        early += raw < op.firstBin;
-        if (raw < op.firstBin || raw >= op.endBin)
+    if (pixel >= op.pixels)
+        return;
+    const int startBin = timingOf(op, pixel).startBin;
+    for (int frame = threadIdx.y; frame < source.frames; frame += Lanes) {
+        const int sensorBin = source.binary[Offset(frame) * op.pixels + pixel];
+        if (sensorBin >= op.rawBins)
             continue;
-        const int place = (raw - op.firstBin) / op.merged - start;
-        if (place >= 0 && place < Window)
-            atomicAdd(&tally[threadIdx.x][place], 1);
+        const Place place = placeOf(op, sensorBin, startBin);
+        if (place.isEarly && start == 0)
+            atomicAdd(&tally[threadIdx.x][Window], 1);
+        if (place.bin >= start && place.bin < start + Window)
+            atomicAdd(&tally[threadIdx.x][place.bin - start], 1);
+    }
+}
+
+DEVICE void addFrames(const BinPhotons& op, const SliceSource& source, List& list, Tally& tally) {
+    for (int start = 0; start < op.bins; start += Window) {
+        __syncthreads();
+        tallyFrames(op, source, start, tally);
+        __syncthreads();
+        for (int first = 0; first < min(Window, op.bins - start); first += Lanes) {
+            const int place = first + threadIdx.x, photons = tally[threadIdx.y][place];
+            append(op, list, photons > 0, {start + place, float(photons)});
+            if (photons > 0) {
+                tally[threadIdx.y][place] = 0;
+                list.totals[start + place] += photons;
+            }
+        }
+    }
+}
+
+// A lane takes an entry. If that starts a working bin, it also takes the bin's others. Returns its early photons.
+DEVICE float addEntries(const BinPhotons& op, const SliceSource& source, List& list, int startBin) {
+    const int first = source.starts[list.pixel], end = list.bins > 0 ? source.starts[list.pixel + 1] : first;
+    float early = 0;
+    for (int index = first + threadIdx.x; lanesWhere(index < end); index += Lanes) {
+        const Place place = index < end ? placeOf(op, source.entries[index].bin, startBin) : Place{-1, false};
+        const auto sharesBin = [&](int other) {
+            return placeOf(op, source.entries[other].bin, startBin).bin == place.bin;
+        };
+        const bool startsBin = place.bin >= 0 && (index == first || op.merged == 1 || !sharesBin(index - 1));
+        float photons = index < end ? source.entries[index].photons * op.photonsPerCount : 0;
+        early += place.isEarly ? photons : 0;
+        for (int other = index + 1; startsBin && op.merged > 1 && other < end && sharesBin(other); other++)
+            photons += source.entries[other].photons * op.photonsPerCount;
+        append(op, list, startsBin, {place.bin, photons});
+        // A bin that holds both ends of the laser's period can have an early event and a late one.
+        for (int turn = 0; turn <= op.wraps; turn++) {
+            if (startsBin && place.isEarly == bool(turn))
+                list.totals[place.bin] += photons;
+            __syncwarp();
+        }
     }
     return early;
 }
 
-// Applies Coates's correction to a pixel's totals and events. Returns the highest gain.
-DEVICE float correctPileUp(const BinPhotons& op, float* totals, PhotonEvent* events, int length, int bins, float frames,
-                           float armed, int* gains, int& liveBins) {
-    const int lane = threadIdx.x;
-    const float fewest = fminf(frames / 16, 32.0f);
-    float highestGain = 1;
-    int live = armed < fewest ? 0 : bins;
-    for (int start = 0; start < op.bins; start += Window) {
-        const int count = min(Window, bins - start);
-        for (int place = lane; place < count; place += Lanes)
-            gains[place] = __float_as_int(totals[start + place]);
-        __syncthreads();
-        // Each bin depends on all before it, so one lane walks the window.
-        for (int place = 0; lane == 0 && place < count; place++) {
-            const float photons = __int_as_float(gains[place]);
-            if (photons <= 0)
-                continue;
-            const float gain = start + place < live ? frames / (armed - 0.5f * (photons - 1)) : 0;
-            gains[place] = __float_as_int(gain);
-            highestGain = fmaxf(highestGain, gain);
-            armed -= photons;
-            live = armed < fewest ? min(live, start + place + 1) : live;
-        }
-        __syncthreads();
-        for (int place = lane; place < count; place += Lanes)
-            totals[start + place] *= __int_as_float(gains[place]);
-        for (int index = lane; index < length; index += Lanes) {
-            const int place = events[index].bin - start;
-            if (place >= 0 && place < Window)
-                events[index].photons *= __int_as_float(gains[place]);
-        }
-        __syncthreads();
+// Coates's correction, as it walks through the bins.
+struct Pulses {
+    float all, armed, fewest, highestGain;
+    int endLive, merged;
+    int turn; // the sensor bins from working bin 0 to the end of the laser's period
+
+    __device__ float gainOf(int bin, float photons) {
+        if (photons <= 0 || bin >= endLive)
+            return 1;
+        const float renewed = clamp((bin + 1) * merged - turn, 0, merged) / float(merged);
+        armed += renewed * (all - armed);
+        const float gain = all / fmaxf(armed - 0.5f * (photons - 1), fmaxf(0.5f * armed, 1e-6f));
+        highestGain = fmaxf(highestGain, gain);
+        armed = (renewed > 0 ? all : armed) - photons;
+        turn = renewed > 0 ? Never : turn;
+        endLive = armed < fewest ? bin + 1 : endLive;
+        return gain;
     }
-    liveBins = int(sumOverLanes(lane == 0 ? live : 0));
-    return maxOverLanes(highestGain);
+};
+
+// Turns the totals of one window, which are in `gains`, into the gains for pile-up. Each bin depends on all before it.
+DEVICE void undoPileUp(Pulses& pulses, int start, int count, int* gains) {
+    __syncwarp();
+    for (int place = 0; threadIdx.x == 0 && place < count; place++)
+        gains[place] = __float_as_int(pulses.gainOf(start + place, __int_as_float(gains[place])));
+    pulses.endLive = fromLane<Lanes>(pulses.endLive, 0);
+    pulses.highestGain = fromLane<Lanes>(pulses.highestGain, 0);
+    __syncwarp();
+}
+
+// Multiplies the events and the totals by their gains, and fills in the facts. Returns the background in photons a bin.
+DEVICE float correct(const BinPhotons& op, const List& list, int firstEvent, Pulses pulses, int* gains,
+                     PixelFacts& facts) {
+    const int lane = threadIdx.x;
+    float photons = 0;
+    for (int start = 0; start < op.bins; start += Window) {
+        const int count = min(Window, list.bins - start);
+        for (int place = lane; place < count; place += Lanes)
+            gains[place] = __float_as_int(op.pulsesPerFrame > 0 ? list.totals[start + place] : 1);
+        undoPileUp(pulses, start, op.pulsesPerFrame > 0 ? count : 0, gains);
+        for (int bin = start + lane; bin < start + count; bin += Lanes) {
+            float gain = bin >= facts.firstLiveBin && bin < pulses.endLive ? __int_as_float(gains[bin - start]) : 0;
+            gain *= op.binGains ? op.binGains[list.pixel * op.binStride + bin] : 1;
+            gains[bin - start] = __float_as_int(gain);
+            float total = list.totals[bin] * gain;
+            photons += total;
+            if (const unsigned index = bin - op.fixed.firstBin; index < unsigned(op.fixed.bins))
+                total = fmaxf(total - facts.exposure * op.fixed.photons[list.pixel * op.fixed.bins + index], -1.0f);
+            list.totals[bin] = gain > 0 ? total : Unused;
+        }
+        __syncwarp();
+        for (int index = firstEvent + lane; index < list.end; index += Lanes) {
+            if (const unsigned place = op.events[index].bin - start; place < Window)
+                op.events[index].photons *= __int_as_float(gains[place]);
+        }
+        __syncwarp();
+    }
+    facts.photons = sumOverLanes(photons);
+    facts.endLiveBin = pulses.endLive;
+    const float background = findBackground(list.totals, list.bins, sqrtf(pulses.highestGain)).mean;
+    for (int bin = lane; bin < list.bins; bin += Lanes)
+        list.totals[bin] = list.totals[bin] == Unused ? background : list.totals[bin];
+    return background;
 }
 
 KERNEL(ListEvents, a) {
-    __shared__ Tally tally; // a count of binary photons, or the bits of a float
-    __shared__ int filled[Lanes][Lanes];
-    __shared__ float earlyByFrame[Lanes][Lanes];
+    __shared__ Tally tally; // counts of binary photons, and later the bits of gains
     const BinPhotons& op = a.op;
     const int lane = threadIdx.x;
-    const bool present = int(blockIdx.x * Lanes + threadIdx.y) < op.pixels;
+    const bool present = int(blockIdx.x * Lanes + threadIdx.y) < op.pixels, writes = present && lane == 0;
     const Offset pixel = present ? blockIdx.x * Lanes + threadIdx.y : 0;
-    const int bins = present ? op.bins : 0;
-    int* own = tally[threadIdx.y];
-    float* totals = op.totals + pixel * op.binStride;
-    PhotonEvent* events = op.events + pixel * op.eventStride;
-
+    const PixelTiming timing = timingOf(op, pixel);
+    List list = {pixel, present ? op.bins : 0, 0, op.totals + pixel * op.binStride};
+    for (const SliceSource* source = op.sources; source < op.sources + op.slices; source++)
+        list.end += source->binary ? int(pixel) * min(source->frames, op.bins) : source->starts[pixel];
     for (int bin = lane; present && bin < op.binStride; bin += Lanes)
-        totals[bin] = 0;
-    for (int place = lane; place < Window; place += Lanes)
-        own[place] = 0;
-    __syncthreads();
+        list.totals[bin] = 0;
+    for (int place = lane; place <= Window; place += Lanes)
+        tally[threadIdx.y][place] = 0;
+    __syncwarp();
 
-    int length = 0, earlyBinary = 0;
+    const int firstEvent = list.end;
     float frames = 0, early = 0;
     for (int slice = 0; slice < op.slices; slice++) {
         const SliceSource source = op.sources[slice];
-        const float* counts = source.counts ? source.counts + pixel * op.rawBins : nullptr;
         const float exposure = source.reads ? source.reads[pixel] : source.frames;
-        frames += exposure;
-        if (present && lane == 0) {
-            op.starts[pixel * (op.slices + 1) + slice] = length;
+        frames += timing.endLiveBin > 0 ? exposure : 0;
+        if (writes) {
+            op.starts[pixel * (op.slices + 1) + slice] = list.end;
             op.exposures[pixel * op.slices + slice] = exposure;
         }
-        for (int raw = lane; counts && op.pileUp && raw < op.firstBin; raw += Lanes)
-            early += counts[raw];
-
-        for (int start = 0; start < op.bins; start += Window) {
-            const int count = min(Window, bins - start);
-            if (source.binary) {
-                const int before = tallyFrames(op, source, start, tally);
-                earlyBinary += start == 0 ? before : 0;
-            }
-            __syncthreads();
-
-            int found = 0;
-            for (int place = lane; place < count; place += Lanes) {
-                const int first = op.firstBin + (start + place) * op.merged;
-                float photons = own[place];
-                for (int raw = first; counts && raw < min(first + op.merged, op.endBin); raw++)
-                    photons += fmaxf(counts[raw], 0.0f) * op.photonsPerCount;
-                own[place] = __float_as_int(photons);
-                found += photons > 0;
-            }
-            filled[threadIdx.y][lane] = found;
-            __syncthreads();
-
-            int next = length;
-            for (int other = 0; other < Lanes; other++) {
-                next += other < lane ? filled[threadIdx.y][other] : 0;
-                length += filled[threadIdx.y][other];
-            }
-            for (int place = lane; place < count; place += Lanes) {
-                const float photons = __int_as_float(own[place]);
-                own[place] = 0;
-                if (photons > 0) {
-                    events[next++] = {start + place, photons};
-                    totals[start + place] += photons;
-                }
-            }
-            __syncthreads();
-        }
+        if (source.binary)
+            addFrames(op, source, list, tally);
+        else
+            early += addEntries(op, source, list, timing.startBin);
     }
+    __syncwarp();
 
-    int liveBins = bins;
-    float highestGain = 1;
-    if (op.pileUp) {
-        earlyByFrame[threadIdx.x][threadIdx.y] = earlyBinary;
-        __syncthreads();
-        const float armed = frames - sumOverLanes(early + earlyByFrame[threadIdx.y][lane]);
-        highestGain = correctPileUp(op, totals, events, length, bins, frames, armed, own, liveBins);
+    PixelFacts facts = {0, 0, frames, 0, timing.firstLiveBin, timing.endLiveBin, timing.lateBins};
+    float background;
+    if (op.pulsesPerFrame > 0 || op.timings || op.binGains || op.fixed.bins > 0) {
+        const float all = frames * op.pulsesPerFrame, armed = all - sumOverLanes(early) - tally[threadIdx.y][Window];
+        const float fewest = fminf(all / 16, 32.0f);
+        const int turn = op.wraps ? op.rawBins - timing.startBin : Never;
+        const int endLive = op.pulsesPerFrame > 0 && armed < fewest ? 0 : timing.endLiveBin;
+        background =
+            correct(op, list, firstEvent, {all, armed, fewest, 1, endLive, op.merged, turn}, tally[threadIdx.y], facts);
+    } else {
+        const Background found = findBackground(list.totals, list.bins, 1);
+        background = found.mean;
+        facts.photons = found.total;
     }
-    const Background background = findBackground(totals, liveBins, 1, sqrtf(highestGain));
-    if (present && lane == 0) {
-        op.starts[pixel * (op.slices + 1) + op.slices] = length;
-        op.facts[pixel] = {frames > 0 ? background.mean / frames : 0, frames, background.total, liveBins};
+    if (writes) {
+        facts.background = frames > 0 ? background / frames : 0;
+        op.starts[pixel * (op.slices + 1) + op.slices] = list.end;
+        op.facts[pixel] = facts;
     }
 }

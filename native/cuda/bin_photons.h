@@ -3,19 +3,30 @@
 
 struct SliceSource {
     unsigned short* binary;
-    float *counts, *reads;
+    PhotonEvent* entries;
+    int* starts;
+    float* reads;
     int frames;
+};
+
+struct PixelTiming {
+    int startBin, firstLiveBin, endLiveBin;
+    float lateBins;
 };
 
 struct BinPhotons {
     static constexpr int ClipRounds = 3;
     SliceSource* sources;
+    PixelTiming* timings;
+    float* binGains;
+    FixedReturns fixed;
     PhotonEvent* events;
     int* starts;
     float *exposures, *totals;
     PixelFacts* facts;
-    int pixels, slices, eventStride, rawBins, firstBin, endBin, merged, bins, binStride, pileUp;
-    float photonsPerCount;
+    PixelTiming usualTiming;
+    int pixels, slices, rawBins, gatedBins, merged, bins, binStride, reversed, wraps;
+    float pulsesPerFrame, photonsPerCount;
     long long sourceBytes;
 };
 

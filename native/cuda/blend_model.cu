@@ -65,5 +65,5 @@ KERNEL(AddModel, a) {
     for (int slot = lane; x < width && slot < stride; slot += Lanes)
         signal[slot] = fmaf(slot < count ? signal[slot] : 0, inverse, Warp::Tiny);
     if (x < width && lane == 0)
-        op.facts[cell] = {facts.exposure, facts.background, facts.height, scale, positive * inverse};
+        op.facts[cell] = {facts.exposure, facts.background, facts.height, scale, positive * inverse, facts.haze};
 }

@@ -39,7 +39,8 @@ KERNEL(WeighSlots, a) {
     const float height = sum([&](int pixel) { return heights[pixel]; }) / pixels;
     const float exposure = sum([&](int pixel) { return exposures[pixel]; }) / pixels + 1e-9f;
     const float background = sum([&](int pixel) { return backgrounds[pixel]; }) / pixels;
-    const float floor = Equalise::FloorShare * height + Equalise::FloorSigmas * sqrtf((background + 1) / op.pulseBins);
+    const float floor =
+        Equalise::FloorFraction * height + Equalise::FloorSigmas * sqrtf((background + 1) / op.pulseBins);
 
     for (int slot = blockIdx.x; slot < op.slots.size->stride; slot += gridDim.x) {
         const float bin = op.slots.binOfSlot[slot];

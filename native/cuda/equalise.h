@@ -3,7 +3,7 @@
 
 struct Equalise {
     static constexpr int ReachBins = 5;
-    static constexpr float FloorShare = 0.25f, FloorSigmas = 8, MostGain = 3;
+    static constexpr float FloorFraction = 0.25f, FloorSigmas = 8, MostGain = 3;
     float* signal;
     CellFacts* facts;
     SlotTable slots;

@@ -1,47 +1,50 @@
-// TV-L1 in few launches. A block holds a region of 48 x 48 cells in registers, four cells of a column to a thread, and
-// runs a whole warp on it: linearisation, several primal-dual steps and the median. Each step spoils one more ring of
-// the region, so regions overlap by a halo. A level that fits in one region runs all its warps in one launch.
+// TV-L1 in few launches. A block holds a region of 64 x 64 cells in registers, and runs a whole warp of the solver on
+// it: linearisation, the primal-dual steps and the median. Each step spoils one more ring of the region, so regions
+// overlap by a halo. All the levels that fit in one region run in one launch.
 #include "common/images.h"
+#include "common/shuffles.h"
 #include "flow.h"
 
-constexpr int Side = SolveFlowArguments::RegionCells, Strips = SolveFlowArguments::BlockY, Own = Side / Strips;
-using Plane = float[Side][Side];
+constexpr int Side = SolveFlowArguments::RegionCells, Strips = SolveFlowArguments::BlockY;
+constexpr int StatePlanes = SolveFlowArguments::StatePlanes;
 
-// The planes of a state: the flow, its duals, and the linearised data term.
-enum { U, V, Ux, Vx, Uy, Vy, GradientX, GradientY, Constant };
+// A cell's values: the flow and its duals, which are the state, and then the linearised data term.
+enum { U, V, Ux, Vx, Uy, Vy, GradientX, GradientY, Constant, InverseNorm, CellValues };
 
-struct Region {
-    int left, top, width, height; // the last two are the level's
+// The level after `level`, whose images start at `images`.
+DEVICE ImagePairArguments halved(const ImagePairArguments& level, float* images) {
+    const int width = (level.width + 1) / 2, height = (level.height + 1) / 2;
+    return {images, images + width * height, 1, 1, width, height};
+}
 
-    // The place in the region of a level's column or row, clamped to both.
-    __device__ int column(int x) const { return clamp(clamp(x, 0, width - 1) - left, 0, Side - 1); }
-    __device__ int row(int y) const { return clamp(clamp(y, 0, height - 1) - top, 0, Side - 1); }
-    __device__ bool has(int x, int y) const { return x >= 0 && x < width && y >= 0 && y < height; }
-};
-
-struct Cell {
-    float value[SolveFlowArguments::StatePlanes], inverseNorm;
-};
-
-// Runs the statement that follows for the thread's cells, with `cell` at (x, y) of the level.
-#define EACH_CELL                                                                                                      \
-    UNROLL for (int own = 0; own < Own; own++) if (const int row = threadIdx.y * Own + own, y = region.top + row;      \
-                                                   region.has(x, y)) if (float* cell = cells[own].value; true)
+DEVICE ImagePairArguments levelAt(ImagePairArguments level, float* coarser, int halvings) {
+    for (; halvings > 0; halvings--) {
+        level = halved(level, coarser);
+        coarser += 2 * level.width * level.height;
+    }
+    return level;
+}
 
 KERNEL(HalveImages, a) {
-    const int x = itemX(), y = itemY(), width = a.fine.width, last = a.fine.height - 1;
-    if (x >= a.coarse.width || y >= a.coarse.height)
-        return;
-    const float* image = blockIdx.z ? a.fine.second : a.fine.first;
-    const float gain = blockIdx.z ? a.fine.secondGain : a.fine.firstGain;
-    const auto down = [&](int column) {
-        const auto read = [&](int row) {
-            return image[clamp(row, 0, last) * width + clamp(column, 0, width - 1)] * gain;
-        };
-        return fmaf(read(2 * y) + read(2 * y + 1), 3.0f, read(2 * y - 1) + read(2 * y + 2)) * (1.0f / 64);
-    };
-    (blockIdx.z ? a.coarse.second : a.coarse.first)[y * a.coarse.width + x] =
-        3 * (down(2 * x) + down(2 * x + 1)) + down(2 * x - 1) + down(2 * x + 2);
+    for (int level = 0; level < a.levels; level++) {
+        const ImagePairArguments fine = levelAt(a.fine, a.coarser, level),
+                                 coarse = levelAt(a.fine, a.coarser, level + 1);
+        const float* image = blockIdx.z ? fine.second : fine.first;
+        const float gain = blockIdx.z ? fine.secondGain : fine.firstGain;
+        for (int y = itemY(); y < coarse.height; y += gridDim.y * blockDim.y) {
+            const auto down = [&](int column) {
+                const auto read = [&](int row) {
+                    return image[clamp(row, 0, fine.height - 1) * fine.width + clamp(column, 0, fine.width - 1)] * gain;
+                };
+                return fmaf(read(2 * y) + read(2 * y + 1), 3.0f, read(2 * y - 1) + read(2 * y + 2)) * (1.0f / 64);
+            };
+            for (int x = itemX(); x < coarse.width; x += gridDim.x * blockDim.x) {
+                (blockIdx.z ? coarse.second : coarse.first)[y * coarse.width + x] =
+                    3 * (down(2 * x) + down(2 * x + 1)) + down(2 * x - 1) + down(2 * x + 2);
+            }
+        }
+        __syncthreads();
+    }
 }
 
 // Twice the coarser flow, at a cell of the finer level.
@@ -51,152 +54,225 @@ DEVICE float enlarge(const float* coarse, int width, int height, int x, int y) {
     return 3 * down(x / 2) + down(clamp(x / 2 + x % 2 * 2 - 1, 0, width - 1));
 }
 
-DEVICE void load(const SolveFlowArguments& a, const Region& region, int x, Cell (&cells)[Own]) {
-    const int width = a.startsLevel ? (region.width + 1) / 2 : region.width;
-    const int height = a.startsLevel ? (region.height + 1) / 2 : region.height;
-    if (!a.before)
-        return;
-    const float* state = a.before + Offset(blockIdx.z) * SolveFlowArguments::StatePlanes * width * height;
-    EACH_CELL {
-        UNROLL for (int plane = 0; plane < SolveFlowArguments::StatePlanes; plane++) {
-            const float* values = state + Offset(plane) * width * height;
-            if (a.startsLevel && plane <= V)
-                cell[plane] = enlarge(values, width, height, x, y);
-            else if (!a.startsLevel && (plane < GradientX || !a.startsWarp))
-                cell[plane] = values[y * width + x];
+DEVICE float medianOfFive(const float* five) {
+    const float low = fmaxf(fminf(five[0], five[1]), fminf(five[2], five[3]));
+    const float high = fminf(fmaxf(five[0], five[1]), fmaxf(five[2], five[3]));
+    return fmaxf(fminf(low, high), fminf(fmaxf(low, high), five[4]));
+}
+
+// The steps trade the edges of strips, and the other stages whole planes.
+union alignas(16) Exchange {
+    float planes[2][Side][Side];
+    struct {
+        float flowOfFirstRow[2][Strips + 1][Side]; // by strip
+        float dualOfLastRow[2][Strips + 1][Side];  // by the strip below
+    };
+};
+
+#define EACH_ROW UNROLL for (int row = 0; row < Rows; row++)
+#define EACH_COLUMN UNROLL for (int column = 0; column < Columns; column++)
+#define EACH_AXIS UNROLL for (int axis = U; axis <= V; axis++)
+
+// A thread's cells. A warp holds a strip of whole rows, so neighbours along x come by shuffles, and only those above
+// and below the strip through shared memory. Cells beyond the level compute too, but nothing in the level depends on
+// them.
+template <int Columns, int Rows> struct Patch {
+    const ImagePairArguments& level;
+    Exchange& shared;
+    const int regionLeft, regionTop;                                  // in the level
+    const int left = threadIdx.x * Columns, top = threadIdx.y * Rows; // in the region
+    const int lastColumn = min(level.width - regionLeft, WarpThreads* Columns) - 1;
+    const int lastRow = min(level.height - regionTop, Strips* Rows) - 1;
+    float cells[Rows][Columns][CellValues] = {};
+
+    // Places in the region, clamped to it and to the level, and the same in the level.
+    MEMBER int heldColumn(int column) const { return clamp(left + column, 0, lastColumn); }
+    MEMBER int heldRow(int row) const { return clamp(top + row, 0, lastRow); }
+    MEMBER int x(int column) const { return regionLeft + heldColumn(column); }
+    MEMBER int y(int row) const { return regionTop + heldRow(row); }
+
+    MEMBER void load(const float* state, bool isCoarser) {
+        const int width = isCoarser ? (level.width + 1) / 2 : level.width;
+        const int height = isCoarser ? (level.height + 1) / 2 : level.height;
+        const Offset planeCells = width * height;
+        if (isCoarser) {
+            EACH_ROW EACH_COLUMN EACH_AXIS {
+                cells[row][column][axis] = enlarge(state + axis * planeCells, width, height, x(column), y(row));
+            }
+            return;
+        }
+        EACH_ROW EACH_COLUMN {
+            UNROLL for (int plane = 0; plane < StatePlanes; plane++) {
+                // The first lane takes the last one's dual for the 0 at its left.
+                const bool isZero = (plane == Ux || plane == Vx) && left + column >= lastColumn;
+                cells[row][column][plane] = isZero ? 0 : state[plane * planeCells + y(row) * width + x(column)];
+            }
         }
     }
-}
 
-DEVICE void linearise(const ImagePairArguments& images, const Region& region, int x, Cell (&cells)[Own], Plane& mean) {
-    const float *from = blockIdx.z ? images.second : images.first, *to = blockIdx.z ? images.first : images.second;
-    const float fromGain = blockIdx.z ? images.secondGain : images.firstGain;
-    const float toGain = blockIdx.z ? images.firstGain : images.secondGain;
-    EACH_CELL {
-        const float first = from[y * region.width + x] * fromGain;
-        const float warped = sample(to, region.width, region.height, x + cell[U], y + cell[V], toGain);
-        mean[row][threadIdx.x] = (warped + first) * 0.25f;
-        cell[Constant] = warped - first;
-    }
-    __syncthreads();
-    EACH_CELL {
-        const bool inside = isInside(x + cell[U], y + cell[V], region.width, region.height);
-        const float gx = inside ? mean[row][region.column(x + 1)] - mean[row][region.column(x - 1)] : 0;
-        const float gy = inside ? mean[region.row(y + 1)][threadIdx.x] - mean[region.row(y - 1)][threadIdx.x] : 0;
-        cell[GradientX] = gx;
-        cell[GradientY] = gy;
-        cell[Constant] = inside ? cell[Constant] - fmaf(gx, cell[U], gy * cell[V]) : 0;
-    }
-    __syncthreads();
-}
-
-// Neighbours along x come through shared memory. So do those along y, but only at the ends of a thread's strip.
-DEVICE void solve(const SolveFlowArguments& a, const Region& region, int x, Cell (&cells)[Own], Plane (&flow)[2],
-                  Plane (&dualX)[2]) {
-    __shared__ float dualY[2][Strips][Side];
-    constexpr float Rate = 0.25f / Flow::Theta;
-    const int column = threadIdx.x, strip = threadIdx.y, next = region.column(x + 1);
-    const float limit = a.attachment * Flow::Theta;
-    EACH_CELL {
-        cells[own].inverseNorm =
-            1 / fmaf(cell[GradientX], cell[GradientX], fmaf(cell[GradientY], cell[GradientY], 1e-9f));
-    }
-    for (int step = 0; step < a.steps; step++) {
-        // Cells outside the level publish their duals too, which stay 0.
-        UNROLL for (int axis = U; axis <= V; axis++) {
-            UNROLL for (int own = 0; own < Own; own++) {
-                dualX[axis][strip * Own + own][column] = cells[own].value[Ux + axis];
-            }
-            dualY[axis][strip][column] = cells[Own - 1].value[Uy + axis];
+    MEMBER void linearise() {
+        const float *from = blockIdx.z ? level.second : level.first, *to = blockIdx.z ? level.first : level.second;
+        const float fromGain = blockIdx.z ? level.secondGain : level.firstGain;
+        const float toGain = blockIdx.z ? level.firstGain : level.secondGain;
+        auto& halfMean = shared.planes[0];
+        EACH_ROW EACH_COLUMN {
+            float* cell = cells[row][column];
+            const float first = from[y(row) * level.width + x(column)] * fromGain;
+            const float warped = sample(to, level.width, level.height, x(column) + cell[U], y(row) + cell[V], toGain);
+            halfMean[top + row][left + column] = (warped + first) * 0.25f;
+            cell[Constant] = warped - first;
         }
         __syncthreads();
-        EACH_CELL {
-            const float residual = fmaf(cell[GradientX], cell[U], fmaf(cell[GradientY], cell[V], cell[Constant]));
-            const float move = clamp(residual * cells[own].inverseNorm, -limit, limit);
-            UNROLL for (int axis = U; axis <= V; axis++) {
-                const float left = column > 0 ? dualX[axis][row][column - 1] : 0;
-                const float above = own > 0     ? cells[max(own - 1, 0)].value[Uy + axis]
-                                    : strip > 0 ? dualY[axis][strip - 1][column]
-                                                : 0;
-                const float divergence = cell[Ux + axis] - left + (cell[Uy + axis] - above);
-                cell[axis] = fmaf(divergence, Flow::Theta, cell[axis]) - move * cell[GradientX + axis];
-                flow[axis][row][column] = cell[axis];
-            }
+        EACH_ROW EACH_COLUMN {
+            float* cell = cells[row][column];
+            const bool inside = isInside(x(column) + cell[U], y(row) + cell[V], level.width, level.height);
+            const float across =
+                halfMean[top + row][heldColumn(column + 1)] - halfMean[top + row][heldColumn(column - 1)];
+            const float down = halfMean[heldRow(row + 1)][left + column] - halfMean[heldRow(row - 1)][left + column];
+            const float gx = cell[GradientX] = inside ? across : 0, gy = cell[GradientY] = inside ? down : 0;
+            cell[Constant] -= fmaf(gx, cell[U], gy * cell[V]);
+            cell[InverseNorm] = 1 / fmaf(gx, gx, fmaf(gy, gy, 1e-9f));
         }
         __syncthreads();
-        EACH_CELL {
-            float across[2], down[2], shrink[2];
-            UNROLL for (int axis = U; axis <= V; axis++) {
-                across[axis] = flow[axis][row][next] - cell[axis];
-                down[axis] = flow[axis][region.row(y + 1)][column] - cell[axis];
-                shrink[axis] = fmaf(sqrtf(fmaf(across[axis], across[axis], down[axis] * down[axis])), Rate, 1.0f);
-            }
-            const float both = 1 / (shrink[U] * shrink[V]);
-            UNROLL for (int axis = U; axis <= V; axis++) {
-                const float keep = both * shrink[V - axis];
-                cell[Ux + axis] = fmaf(across[axis], Rate, cell[Ux + axis]) * keep;
-                cell[Uy + axis] = fmaf(down[axis], Rate, cell[Uy + axis]) * keep;
+    }
+
+    MEMBER void moveFlow(float limit) {
+        EACH_ROW {
+            float dualAtLeft[2];
+            EACH_AXIS dualAtLeft[axis] = fromLane(cells[row][Columns - 1][Ux + axis], (threadIdx.x - 1) % WarpThreads);
+            EACH_COLUMN {
+                float* cell = cells[row][column];
+                const float residual = fmaf(cell[GradientX], cell[U], fmaf(cell[GradientY], cell[V], cell[Constant]));
+                const float move = -clamp(residual * cell[InverseNorm], -limit, limit);
+                EACH_AXIS {
+                    const float before = column > 0 ? cells[row][max(column - 1, 0)][Ux + axis] : dualAtLeft[axis];
+                    const float above = row > 0 ? cells[max(row - 1, 0)][column][Uy + axis]
+                                                : shared.dualOfLastRow[axis][threadIdx.y][left + column];
+                    const float divergence = cell[Ux + axis] - before + (cell[Uy + axis] - above);
+                    cell[axis] = fmaf(move, cell[GradientX + axis], fmaf(divergence, Flow::Theta, cell[axis]));
+                }
             }
         }
     }
-    __syncthreads();
-}
 
-template <class Read> DEVICE float medianOfFive(Read read) {
-    const float a = read(-2), b = read(-1), c = read(0), d = read(1);
-    const float low = fmaxf(fminf(a, b), fminf(c, d)), high = fminf(fmaxf(a, b), fmaxf(c, d));
-    return fmaxf(fminf(low, high), fminf(fmaxf(low, high), read(2)));
-}
-
-DEVICE void median(const Region& region, int x, Cell (&cells)[Own], Plane (&flow)[2], Plane (&across)[2]) {
-    const int column = threadIdx.x;
-    EACH_CELL {
-        flow[U][row][column] = cell[U];
-        flow[V][row][column] = cell[V];
-    }
-    __syncthreads();
-    EACH_CELL {
-        const Plane* planes = flow;
-        for (int axis = U, line = row; axis <= V; axis++)
-            across[axis][row][column] = medianOfFive([&](int dx) { return planes[axis][line][region.column(x + dx)]; });
-        (void)cell;
-    }
-    __syncthreads();
-    EACH_CELL {
-        const int centre = y;
-        UNROLL for (int axis = U; axis <= V; axis++) {
-            cell[axis] = medianOfFive([&](int dy) { return across[axis][region.row(centre + dy)][column]; });
+    MEMBER void moveDuals() {
+        constexpr float Rate = 0.25f / Flow::Theta;
+        EACH_ROW {
+            float flowAtRight[2];
+            EACH_AXIS flowAtRight[axis] = fromLaneAfter(cells[row][0][axis]);
+            EACH_COLUMN {
+                float* cell = cells[row][column];
+                float across[2], down[2], shrink[2];
+                EACH_AXIS {
+                    const float next =
+                        column + 1 < Columns ? cells[row][(column + 1) % Columns][axis] : flowAtRight[axis];
+                    const float below = row + 1 < Rows ? cells[(row + 1) % Rows][column][axis]
+                                                       : shared.flowOfFirstRow[axis][threadIdx.y + 1][left + column];
+                    across[axis] = left + column < lastColumn ? next - cell[axis] : 0;
+                    down[axis] = top + row < lastRow ? below - cell[axis] : 0;
+                    shrink[axis] = fmaf(sqrtf(fmaf(across[axis], across[axis], down[axis] * down[axis])), Rate, 1.0f);
+                }
+                const float both = 1 / (shrink[U] * shrink[V]);
+                EACH_AXIS {
+                    const float keep = both * shrink[V - axis];
+                    cell[Ux + axis] = fmaf(across[axis], Rate, cell[Ux + axis]) * keep;
+                    cell[Uy + axis] = fmaf(down[axis], Rate, cell[Uy + axis]) * keep;
+                }
+            }
         }
     }
+
+    MEMBER void solve(int steps, float limit) {
+        const bool isInLevel = top <= lastRow; // the same for the whole warp
+        if (threadIdx.y == 0) {
+            EACH_AXIS EACH_COLUMN shared.dualOfLastRow[axis][0][left + column] = 0;
+        }
+        for (int step = 0; step < steps; step++) {
+            EACH_AXIS EACH_COLUMN {
+                shared.dualOfLastRow[axis][threadIdx.y + 1][left + column] = cells[Rows - 1][column][Uy + axis];
+            }
+            __syncthreads();
+            if (isInLevel)
+                moveFlow(limit);
+            EACH_AXIS EACH_COLUMN shared.flowOfFirstRow[axis][threadIdx.y][left + column] = cells[0][column][axis];
+            __syncthreads();
+            if (isInLevel)
+                moveDuals();
+        }
+    }
+
+    MEMBER void publishFlow() {
+        __syncthreads();
+        EACH_AXIS EACH_ROW EACH_COLUMN shared.planes[axis][top + row][left + column] = cells[row][column][axis];
+        __syncthreads();
+    }
+
+    MEMBER void takeMedians() {
+        publishFlow();
+        EACH_AXIS EACH_ROW {
+            float line[Columns + 4];
+            UNROLL for (int index = 0; index < Columns + 4; index++) {
+                line[index] = shared.planes[axis][top + row][heldColumn(index - 2)];
+            }
+            EACH_COLUMN cells[row][column][axis] = medianOfFive(line + column);
+        }
+        publishFlow();
+        EACH_AXIS EACH_COLUMN {
+            float line[Rows + 4];
+            UNROLL for (int index = 0; index < Rows + 4; index++) {
+                line[index] = shared.planes[axis][heldRow(index - 2)][left + column];
+            }
+            EACH_ROW cells[row][column][axis] = medianOfFive(line + row);
+        }
+        __syncthreads();
+    }
+
+    // A region has no halo where it meets the level's border.
+    MEMBER void store(float* state, int planes, int halo) const {
+        const int firstColumn = blockIdx.x > 0 ? halo : 0,
+                  endColumn = blockIdx.x + 1 < gridDim.x ? Side - halo : lastColumn + 1;
+        const int firstRow = blockIdx.y > 0 ? halo : 0, endRow = blockIdx.y + 1 < gridDim.y ? Side - halo : lastRow + 1;
+        const Offset planeCells = level.width * level.height;
+        EACH_ROW EACH_COLUMN {
+            if (left + column < firstColumn || left + column >= endColumn || top + row < firstRow ||
+                top + row >= endRow)
+                continue;
+            UNROLL for (int plane = 0; plane < StatePlanes; plane++) {
+                if (plane < planes)
+                    state[plane * planeCells + y(row) * level.width + x(column)] = cells[row][column][plane];
+            }
+        }
+    }
+};
+
+template <int Columns, int Rows>
+DEVICE void solveLevel(const SolveFlowArguments& a, const ImagePairArguments& level, int halvings, Exchange& shared) {
+    const int kept = Side - 2 * a.haloCells, levelsDone = a.levels - 1 - halvings;
+    const float* before = (levelsDone % 2 ? a.after : a.before) + blockIdx.z * a.directionFloats;
+    float* after = (levelsDone % 2 ? a.before : a.after) + blockIdx.z * a.directionFloats;
+    float* result = halvings > 0 ? nullptr : blockIdx.z ? a.backward : a.forward;
+
+    Patch<Columns, Rows> patch = {level, shared, int(blockIdx.x) * kept, int(blockIdx.y) * kept};
+    if (levelsDone > 0 || !a.startsAtRest)
+        patch.load(before, levelsDone > 0 || a.startsLevel);
+    for (int warps = halvings > 0 ? a.warps : a.finestWarps; warps > 0; warps--) {
+        patch.linearise();
+        patch.solve(a.steps, a.attachment * Flow::Theta);
+        patch.takeMedians();
+    }
+    patch.store(result ? result : after, result || halvings > 0 ? V + 1 : StatePlanes, a.haloCells);
+    __syncthreads();
 }
 
 KERNEL(SolveFlow, a) {
-    __shared__ Plane flow[2], spare[2];
-    const int halo = a.haloCells, kept = Side - 2 * halo, column = threadIdx.x;
-    const Region region = {int(blockIdx.x) * kept - halo, int(blockIdx.y) * kept - halo, a.images.width,
-                           a.images.height};
-    const int x = region.left + column;
-    Cell cells[Own] = {};
-    load(a, region, x, cells);
-    for (int warp = 0; warp < a.warps; warp++) {
-        if (a.startsWarp)
-            linearise(a.images, region, x, cells, flow[0]);
-        solve(a, region, x, cells, flow, spare);
-        if (a.endsWarp)
-            median(region, x, cells, flow, spare);
-    }
-
-    const Offset planeCells = region.width * region.height;
-    float* result = blockIdx.z ? a.backward : a.forward;
-    float* target = result ? result : a.after + blockIdx.z * SolveFlowArguments::StatePlanes * planeCells;
-    const int planes = result ? V + 1 : a.endsWarp ? GradientX : Constant + 1;
-    EACH_CELL {
-        if (min(column, row) < halo || max(column, row) >= Side - halo)
-            continue;
-        UNROLL for (int plane = 0; plane < SolveFlowArguments::StatePlanes; plane++) {
-            if (plane < planes)
-                target[plane * planeCells + y * region.width + x] = cell[plane];
-        }
+    __shared__ Exchange shared;
+    for (int halvings = a.levels - 1; halvings >= 0; halvings--) {
+        // A small level leaves most of the card idle, so it is done soonest with few cells for each thread.
+        const ImagePairArguments level = levelAt(a.images, a.coarser, halvings);
+        if (max(level.width, level.height) <= Side / 2)
+            solveLevel<1, Side / 2 / Strips>(a, level, halvings, shared);
+        else
+            solveLevel<2, Side / Strips>(a, level, halvings, shared);
     }
 }
 

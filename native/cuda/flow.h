@@ -17,24 +17,29 @@ struct ImagePairArguments {
     int width, height;
 };
 
+// z is the image. The levels lie one after another from `coarser`, each with its first image and then its second.
 struct HalveImagesArguments {
-    BLOCK(32, 8);
-    ImagePairArguments fine, coarse;
+    BLOCK(32, 32);
+    ImagePairArguments fine;
+    float* coarser;
+    int levels; // more than one only if there is one block for each image
 };
 KERNEL(HalveImages, a);
 
-// Items are regions, and z is the direction. A state is [direction, StatePlanes, height, width].
+// Items are regions, and z is the direction. A state is [StatePlanes, height, width].
 struct SolveFlowArguments {
-    BLOCK(48, 12);
-    static constexpr int TileX = 1, TileY = 1, RegionCells = 48, StatePlanes = 9;
-    ImagePairArguments images;
-    const float* before; // null on the coarsest level
-    float* after;
-    float *forward, *backward; // if not null, they get the flow in place of `after`
-    int haloCells, warps, steps;
+    BLOCK(32, 16);
+    static constexpr int TileX = 1, TileY = 1, RegionCells = 64, StatePlanes = 6;
+    ImagePairArguments images; // the finest level of this launch
+    float* coarser;            // the levels after it
+    float *before, *after;     // states, which change places after each level
+    float *forward, *backward; // if not null, they get the finest level's flow in place of `after`
+    long long directionFloats; // from one direction's state to the other's
+    int levels;                // more than one only if the finest fits in one region
+    int haloCells, finestWarps, warps, steps;
     float attachment;
-    bool startsLevel; // `before` is the coarser level's state
-    bool startsWarp, endsWarp;
+    bool startsAtRest; // there is no state before
+    bool startsLevel;  // the state before is the coarser level's
 };
 KERNEL(SolveFlow, a);
 

@@ -8,17 +8,7 @@ struct MeasureNoise {
 };
 
 struct SumFactsArguments {
-    BLOCK(16, 16);
-    static constexpr int TileX = 1, TileY = 1;
+    BLOCK(1024, 1);
     MeasureNoise op;
-    float* sums; // [block, 2]
 };
 KERNEL(SumFacts, a);
-
-struct FinishNoiseArguments {
-    BLOCK(16, 16);
-    MeasureNoise op;
-    const float* sums;
-    int blocks; // at most one for each thread
-};
-KERNEL(FinishNoise, a);

@@ -10,7 +10,7 @@ struct RangeMotion {
 };
 
 struct FindTypicalChangeArguments {
-    BLOCK(512, 1);
+    BLOCK(1024, 1);
     RangeMotion op;
     float* changes; // out: [cell], and then the typical one
 };
@@ -18,7 +18,8 @@ KERNEL(FindTypicalChange, a);
 
 struct TakeLocalMediansArguments {
     BLOCK(16, 16);
+    static constexpr int MostCellsAlone = 4096;
     RangeMotion op;
-    const float* changes;
+    const float* typical; // null only for a grid of at most MostCellsAlone
 };
 KERNEL(TakeLocalMedians, a);

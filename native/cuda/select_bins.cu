@@ -39,6 +39,10 @@ KERNEL(NumberSlots, a) {
             slots.binOfSlot[slot++] = bin;
     }
 
+    const float hazyPeriods = a.op.earlierHaze ? a.op.earlierHaze[slots.bins] + a.op.laterHaze[slots.bins] : 0;
+    for (int bin = thread; bin < slots.bins; bin += Threads)
+        a.op.hazeShape[bin] = hazyPeriods > 0 ? (a.op.earlierHaze[bin] + a.op.laterHaze[bin]) / hazyPeriods : 0;
+
     const int stride = (count + 15) / 16 * 16;
     if (count + thread < stride)
         slots.binOfSlot[count + thread] = SlotTable::NoBin;

@@ -3,6 +3,7 @@
 
 struct SelectBins {
     int *earlierMarks, *laterMarks;
+    float *earlierHaze, *laterHaze, *hazeShape;
     SlotTable slots;
     int margin;
 };

@@ -8,37 +8,25 @@ static_assert(DivideByModelArguments::TileX == TileColumns && DivideByModelArgum
 
 KERNEL(DivideByModel, a) {
     constexpr int Turns = TileRows * TileColumns / Lanes;
-    __shared__ float laneSums[Turns][Lanes][Lanes];
     const Unmix& op = a.op;
-    const int stride = op.size->stride;
+    const int stride = op.size->stride, width = op.grid.columns * op.grid.cellsPerPixel;
     float sums[Turns] = {};
-    int cells[Turns];
-    UNROLL for (int turn = 0; turn < Turns; turn++) {
-        cells[turn] = -1;
-    }
-    for (int slot = threadIdx.x; slot < stride; slot += Lanes) {
-        blurTile(op.volume, op.grid, stride, slot, /*twice=*/true, [&](int turn, int cell, float expected) {
-            a.ratio[Offset(cell) * stride + slot] = expected;
-            sums[turn] += expected;
-            cells[turn] = cell;
-        });
-    }
-    UNROLL for (int turn = 0; turn < Turns; turn++) {
-        laneSums[turn][threadIdx.y][threadIdx.x] = sums[turn];
-    }
-    __syncthreads();
+    blurTile</*Twice=*/true>(op.volume, op.grid, stride, [&](int turn, Offset index, float expected) {
+        a.ratio[index] = expected;
+        sums[turn] += expected;
+    });
 
     const float floor = at(op.floor, *op.noise);
     UNROLL for (int turn = 0; turn < Turns; turn++) {
-        if (cells[turn] < 0)
+        const float sum = sumOverLanes(sums[turn]);
+        const int x = blockIdx.x * TileColumns + columnOfTurn(turn), y = blockIdx.y * TileRows + rowOfTurn(turn);
+        if (x >= width || y >= op.grid.rows * op.grid.cellsPerPixel)
             continue;
-        float sum = 0;
-        for (int lane = 0; lane < Lanes; lane++)
-            sum += laneSums[turn][threadIdx.y][lane];
-        const float scale = op.facts[cells[turn]].mass / sum;
-        const Offset first = Offset(cells[turn]) * stride;
-        for (Offset index = first + threadIdx.x; index < first + stride; index += Lanes)
+        const float scale = op.facts[y * width + x].mass / sum;
+        const Offset first = Offset(y * width + x) * stride;
+        ROLLED for (Offset index = first + threadIdx.x; index < first + stride; index += Lanes) {
             a.ratio[index] = (fmaxf(op.signal[index], 0.0f) + floor) / fmaf(a.ratio[index], scale, floor);
+        }
     }
 }
 
@@ -46,11 +34,7 @@ static_assert(ApplyRatiosArguments::TileX == TileColumns && ApplyRatiosArguments
 
 KERNEL(ApplyRatios, a) {
     const Unmix& op = a.op;
-    const int stride = op.size->stride;
-    for (int slot = threadIdx.x; slot < stride; slot += Lanes) {
-        blurTile(a.ratio, op.grid, stride, slot, /*twice=*/false, [&](int, int cell, float ratio) {
-            float& value = op.volume[Offset(cell) * stride + slot];
-            value = fmaxf(value * ratio, Warp::Tiny);
-        });
-    }
+    blurTile</*Twice=*/false>(a.ratio, op.grid, op.size->stride, [&](int, Offset index, float ratio) {
+        op.volume[index] = fmaxf(op.volume[index] * ratio, Warp::Tiny);
+    });
 }

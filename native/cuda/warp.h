@@ -1,17 +1,32 @@
 #pragma once
 #include "common/types.h"
 
+struct ParallaxBand {
+    int firstBin, endBin;
+    float inverseRange, lateBins, acrossPixels, downPixels;
+};
+
+struct Parallax {
+    ParallaxBand* bands;
+    int bandCount;
+    float x, y, z;
+    Projection cellsToRays, raysToCells;
+};
+
 struct Warp {
-    static constexpr float Tiny = 1e-18f;
+    static constexpr float Tiny = 1e-18f, FixedDrift = 0.1f, FixedSigmas = 3;
     SliceUse* uses;
-    float* shifted;
-    UseLevel* levels;
-    SlotCount* size;
+    SlotTable slots;
+    float* hazeShape;
+    FixedReturns fixed;
+    Parallax parallax;
     float *taps, *signal;
     CellFacts* facts;
     CellGrid grid;
-    int motionStep, useCount, tapRadius, normalise;
+    ArrayPlace array;
+    int motionStep, rangeCellsPerPixel, useCount, tapRadius, normalise;
     float trustPower;
+    long long eventCount;
 };
 
 struct GatherHistogramsArguments {

@@ -30,9 +30,10 @@ KERNEL(CompareNeighbours, a) {
     if (x >= op.columns || y >= op.rows)
         return;
     const PixelFacts own = op.facts[y * op.columns + x];
-    const float frameBins = own.exposure * own.liveBins, background = own.background * frameBins;
+    const int liveBins = own.endLiveBin - own.firstLiveBin;
+    const float frameBins = own.exposure * liveBins, background = own.background * frameBins;
     float weight = 1;
-    if (own.exposure <= 0 || own.liveBins < min(3, op.bins)) {
+    if (own.exposure <= 0 || liveBins < min(3, op.bins)) {
         weight = 0;
     } else if (own.photons <= 0) {
         const float rate = medianAround(op, x, y, [](PixelFacts other) { return other.photons / other.exposure; });
@@ -40,7 +41,7 @@ KERNEL(CompareNeighbours, a) {
     } else if (background > 10) {
         const float expected = medianAround(op, x, y, [](PixelFacts other) { return other.background; }) * frameBins;
         if (expected >= 0 && background > 3 * expected + 10)
-            weight = own.liveBins < op.bins ? 0 : (expected + 3) / background;
+            weight = own.endLiveBin < op.bins ? 0 : (expected + 3) / background;
     }
     op.weights[y * op.columns + x] = weight;
 }

@@ -2,6 +2,8 @@
 from __future__ import annotations
 
 import math
+import os
+from ctypes import pointer
 from typing import Any
 
 import numpy as np
@@ -68,7 +70,7 @@ def _zero_allowed(value: float | None) -> float:
     return 0 if value is None else value or math.ulp(0)
 
 
-def sensor(source: Sensor) -> _library.Sensor:
+def _sensor(source: Sensor) -> _library.Sensor:
     copied = ("rows columns bins guide_width guide_height bin_width_m pulse_sigma_m guide_period_s frames_per_guide "
               "range_offset_m")
     native = _library.Sensor(
@@ -92,7 +94,40 @@ def sensor(source: Sensor) -> _library.Sensor:
     return native
 
 
-def options(source: Options) -> _library.Options:
+def _rig(source: Sensor) -> _library.Rig:
+    native = _library.Rig(
+        bins_reversed=bool(source.bins_reversed),
+        calibration=None if source.calibration is None else os.fsencode(source.calibration),
+        pulses_per_frame=_positive("pulses_per_frame", source.pulses_per_frame),
+        wrap_before_m=source.wrap_before_m or 0,
+        photon_lag=source.photon_lag,
+        field_of_view_degrees=_positive("field_of_view_degrees", source.field_of_view_degrees))
+    pixels = (source.rows, source.columns)
+    for name in "pixel_offsets_m", "bad_pixels", "relative_bin_widths", "fixed_returns":
+        if (given := getattr(source, name)) is not None:
+            by_bin = (source.bins,) if np.ndim(given) == 1 else (*pixels, source.bins)
+            table = real_array(given, name, pixels if "pixel" in name else by_bin)
+            table = dense(table != 0, np.uint8) if name == "bad_pixels" else dense(table, np.float32)
+            # An attribute of the struct, so that the array lives as long as the pointer to it.
+            setattr(native, f"{name}_table", table)
+            setattr(native, name, table.ctypes.data)
+            setattr(native, f"{name.removesuffix('_m')}_length", table.size)
+    if source.camera_matrix is not None:
+        matrix = real_array(source.camera_matrix, "camera_matrix", (3, 3))
+        if not matrix.any():
+            raise InvalidInput("camera_matrix is all 0. Give OpenCV's 3 x 3, or None.")
+        native.camera_matrix[:] = matrix.ravel().tolist()
+    if source.camera_distortion is not None:
+        terms = real_array(source.camera_distortion, "camera_distortion").ravel().tolist()
+        if len(terms) < 4 or any(terms[5:]):
+            raise InvalidInput("camera_distortion must be OpenCV's (k1, k2, p1, p2, k3), and no longer model.")
+        native.camera_distortion[:] = [*terms, 0][:5]
+    if source.array_offset_m is not None:
+        native.array_offset_m[:] = real_array(np.ravel(source.array_offset_m), "array_offset_m", (3,)).tolist()
+    return native
+
+
+def _options(source: Options) -> _library.Options:
     return _library.Options(
         **{name: _positive(name, getattr(source, name)) for name in ("iterations", "rate", "queue_guides")},
         method=_choice("method", source.method, ("pnp", "naive")),
@@ -103,3 +138,9 @@ def options(source: Options) -> _library.Options:
         in_time_order=bool(source.in_time_order),
         tolerance_m=_zero_allowed(source.tolerance_m),
         stall_timeout_s=_zero_allowed(source.stall_timeout_s))
+
+
+def setup(sensor: Sensor, options: Options) -> _library.Setup:
+    return _library.Setup(
+        prior=0 if options.prior is None else 1 + _choice("prior", options.prior, ("learned", "guided")),
+        sensor=pointer(_sensor(sensor)), rig=pointer(_rig(sensor)), options=pointer(_options(options)))

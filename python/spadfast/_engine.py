@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _convert, _library
 from ._errors import InvalidInput
-from ._types import Counters, DepthMap, Options, PushStatus, Sensor, StreamCounters
+from ._types import Counters, DepthMap, MemoryPlan, Options, PushStatus, Sensor, StreamCounters
 
 # Python handles Ctrl-C only between calls into the library, so a long wait is made of short ones.
 _WAIT_SLICE_S = 0.1
@@ -31,6 +31,14 @@ def version() -> str:
     return str(_library.load().spadfast_version().decode())
 
 
+def plan_memory(sensor: Sensor, options: Options = Options()) -> MemoryPlan:
+    """Totals the memory that an `Engine` would take. It takes none, and opens no device."""
+    plan = _library.MemoryPlan()
+    _library.call("plan_memory", byref(_convert.setup(sensor, options)), byref(plan))
+    return MemoryPlan(
+        plan.cpu_bytes, plan.cuda_host_bytes, plan.cuda_device_bytes, plan.available_bytes, bool(plan.fits))
+
+
 class Engine:
     """Turns photon frames and guides into depth maps.
 
@@ -41,7 +49,7 @@ class Engine:
     def __init__(self, sensor: Sensor, options: Options = Options()) -> None:
         self.sensor = sensor
         self._handle = c_void_p()
-        _library.call("create", byref(_convert.sensor(sensor)), byref(_convert.options(options)), byref(self._handle))
+        _library.call("create_from", byref(_convert.setup(sensor, options)), byref(self._handle))
         self._destroy = weakref.finalize(self, _library.call, "destroy", self._handle)
         self._map_shape = (sensor.guide_height, sensor.guide_width)
         info = self._info()
@@ -69,10 +77,10 @@ class Engine:
         return self._push("histogram", array, (np.uint16,), time_s)
 
     def push_guide(self, image: ArrayLike, time_s: float) -> PushStatus:
-        """Queues one guide of any scale: grey [y, x], or colour [y, x, 3], whose channels are averaged."""
+        """Queues one guide of any scale: grey [y, x], or colour [y, x, 3] in the order red, green, blue."""
         array = _convert.real_array(image, "image")
         if array.shape == (*self._map_shape, 3):
-            array = array.mean(axis=2, dtype=np.float32)
+            return self._push("colour_guide", array, (np.uint8, np.uint16), time_s)
         return self._push("guide", _convert.real_array(array, "image", self._map_shape), (np.uint8, np.uint16), time_s)
 
     def receive(self, wait_s: float = 0,

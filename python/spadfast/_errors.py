@@ -26,6 +26,11 @@ class DeviceError(Error, RuntimeError):
     """The CUDA device failed. Close the engine."""
 
 
+class CaptureWarning(UserWarning):
+    """Something about a capture was assumed or looks wrong, so its depth may be wrong too."""
+
+
+BY_EXIT_CODE: dict[int, type[Exception]] = {2: InvalidInput, 3: MissingDependency, 130: Cancelled}
 BY_STATUS: dict[int, type[Exception]] = {
     -1: InvalidInput, -2: InvalidState, -3: InvalidState, -4: Cancelled, -5: MissingDependency, -6: DeviceError,
     -7: MemoryError,

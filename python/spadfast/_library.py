@@ -4,7 +4,7 @@ from __future__ import annotations
 import ctypes
 import functools
 import os
-from ctypes import c_char, c_char_p, c_double, c_int32, c_int64, c_size_t, c_uint32, c_void_p
+from ctypes import POINTER, c_char, c_char_p, c_double, c_int32, c_int64, c_size_t, c_uint32, c_void_p
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +53,44 @@ class Options(Sized):
     ]
 
 
+class Rig(Sized):
+    _fields_ = [
+        ("size", c_uint32),
+        ("bins_reversed", c_int32),
+        ("calibration", c_char_p),
+        ("pixel_offsets_m", c_void_p),
+        ("pixel_offsets_length", c_size_t),
+        ("bad_pixels", c_void_p),
+        ("bad_pixels_length", c_size_t),
+        ("relative_bin_widths", c_void_p),
+        ("relative_bin_widths_length", c_size_t),
+        ("fixed_returns", c_void_p),
+        ("fixed_returns_length", c_size_t),
+        *_fields(c_double, "pulses_per_frame wrap_before_m photon_lag field_of_view_degrees"),
+        ("camera_matrix", c_double * 9),
+        ("camera_distortion", c_double * 5),
+        ("array_offset_m", c_double * 3),
+    ]
+
+
+class Setup(Sized):
+    _fields_ = [
+        ("size", c_uint32),
+        ("prior", c_int32),
+        ("sensor", POINTER(Sensor)),
+        ("rig", POINTER(Rig)),
+        ("options", POINTER(Options)),
+    ]
+
+
+class MemoryPlan(Sized):
+    _fields_ = [
+        ("size", c_uint32),
+        ("fits", c_int32),
+        *_fields(c_int64, "cpu_bytes cuda_host_bytes cuda_device_bytes available_bytes"),
+    ]
+
+
 class MapInfo(Sized):
     _fields_ = [
         ("size", c_uint32),
@@ -74,11 +112,14 @@ class EngineInfo(Sized):
 
 _PUSH = [c_void_p, c_void_p, c_size_t, c_double]
 _PARAMETERS: dict[str, list[Any]] = {
-    "create": [c_void_p, c_void_p, c_void_p],
+    "create_from": [c_void_p, c_void_p],
+    "plan_memory": [c_void_p, c_void_p],
+    "internal_reconstruct": [c_char_p, c_void_p],
     "push_binary_frames": [c_void_p, c_void_p, c_size_t, c_void_p, c_size_t],
     "receive": [c_void_p, c_void_p, c_void_p, c_size_t, c_void_p, c_double],
     "get_info": [c_void_p, c_void_p],
-    **{f"push_{name}": _PUSH for name in ("histogram_u16", "histogram_f32", "guide_u8", "guide_u16", "guide_f32")},
+    **{f"push_histogram_{kind}": _PUSH for kind in ("u16", "f32")},
+    **{f"push_{guide}_{kind}": _PUSH for guide in ("guide", "colour_guide") for kind in ("u8", "u16", "f32")},
     **{name: [c_void_p] for name in ("flush", "cancel", "reset", "destroy")},
 }
 
@@ -94,6 +135,8 @@ def load() -> ctypes.CDLL:
         raise _errors.MissingDependency(
             f"{error}. Install the wheel that './build.sh pack' writes, or set SPADFAST_LIBRARY to libspadfast.so."
         ) from error
+    if not hasattr(library, "spadfast_create_from"):
+        raise _errors.MissingDependency(f"{path} is older than this module. Use the library of the same release.")
     library.spadfast_version.restype = library.spadfast_last_error.restype = c_char_p
     for name, parameters in _PARAMETERS.items():
         getattr(library, f"spadfast_{name}").argtypes = parameters

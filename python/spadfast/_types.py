@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import enum
+import os
 from dataclasses import dataclass
 from typing import Literal
 
@@ -36,6 +37,32 @@ class Sensor:
     counts_per_photon: float = 1
     corners: ArrayLike | None = None
     """Four (x, y) in guide pixels: the first row's start and end, then the last row's end and start."""
+    calibration: str | os.PathLike[str] | None = None
+    """A file that `spadfast calibrate` wrote."""
+    pixel_offsets_m: ArrayLike | None = None
+    """[row, column]: what each pixel adds to the true range."""
+    bad_pixels: ArrayLike | None = None
+    """[row, column]: not 0 where a pixel is to be ignored."""
+    relative_bin_widths: ArrayLike | None = None
+    """[row, column, bin] or [bin]: 1 for an even bin."""
+    fixed_returns: ArrayLike | None = None
+    """[row, column, bin] or [bin]: mean counts that the optics add to each frame."""
+    pulses_per_frame: float | None = None
+    """Each histogram sums this many first-photon trials, so correct it for pile-up."""
+    wrap_before_m: float | None = None
+    """The bins span one laser period, and a return nearer than this is one period further."""
+    bins_reversed: bool = False
+    """Whether later bins are nearer. `range_offset_m` stays the range of the nearest."""
+    photon_lag: float = 0
+    """Photon frames were taken this many guide periods later than their stamps say."""
+    field_of_view_degrees: float | None = None
+    """The angle across the guide, for a camera whose matrix is not known."""
+    camera_matrix: ArrayLike | None = None
+    """OpenCV's 3 x 3."""
+    camera_distortion: ArrayLike | None = None
+    """OpenCV's (k1, k2, p1, p2, k3)."""
+    array_offset_m: ArrayLike | None = None
+    """Where the array is, seen from the camera: (right, down, ahead)."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +76,7 @@ class Options:
     """What a push does when its queue is full."""
     iterations: int | None = None
     tolerance_m: float | None = None
+    """With 4 or more iterations: skip to the last pass once depth changes by less than this, as an RMS."""
     rate: int | None = None
     """Maps for each guide period."""
     threads: int | None = None
@@ -56,6 +84,23 @@ class Options:
     in_time_order: bool = False
     """Whether both streams are pushed merged in time order, so that a gap never causes a wait."""
     stall_timeout_s: float | None = None
+    prior: Literal["learned", "guided"] | None = None
+    """What sharpens the depth: a small network, which is the default, or smoothing along the guide."""
+
+
+@dataclass(frozen=True)
+class MemoryPlan:
+    """The memory that an engine would set aside."""
+
+    cpu_bytes: int
+    """The computer's memory, with the CPU back end."""
+    cuda_host_bytes: int
+    cuda_device_bytes: int
+    """The card's memory, with the CUDA back end."""
+    available_bytes: int
+    """The most that a job may plan on this computer."""
+    fits: bool
+    """If not, the CPU back end refuses the job here, and says which settings would shrink it."""
 
 
 class PushStatus(enum.Enum):

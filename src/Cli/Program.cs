@@ -1,9 +1,3 @@
 using SpadFast.Cli;
 
-if (args is ["reconstruct", ..] && Environment.ProcessorCount > 1)
-{
-    Rehearsal.Start();
-}
-
-using var interrupt = new Interrupt();
-return CommandRunner.Run(args, Terminal.OfProcess(), interrupt.Token);
+return CommandRunner.RunAsProcess(args);

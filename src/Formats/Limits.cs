@@ -1,6 +1,6 @@
 namespace SpadFast.Formats;
 
-/// <summary>What a reader accepts. Anything larger is refused before memory is taken for it. docs/capture-format.md lists these.</summary>
+/// <summary>What a reader accepts, as docs/capture-format.md lists. Anything larger is refused before memory is taken for it.</summary>
 internal static class Limits
 {
     /// <summary>Values held in memory at once: one photon frame, or an array that is read whole.</summary>
@@ -38,6 +38,9 @@ internal static class Limits
 
     /// <summary>A file of times, or a pulse shape.</summary>
     public const int TextBytes = 1 << 29;
+
+    /// <summary>Warnings about the files of one series.</summary>
+    public const int Notes = 8;
 
     /// <summary>Deflate cannot expand its input more than this many times.</summary>
     public const int DeflateRatio = 1032;

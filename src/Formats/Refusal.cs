@@ -5,16 +5,22 @@ namespace SpadFast.Formats;
 /// <summary>Builds the one exception that bad input raises, in one wording.</summary>
 internal static class Refusal
 {
+    public const string CutShortProblem = "the file is cut short: it promises more data than it holds. Copy or save it again.";
+
     /// <param name="subject">The file or key.</param>
     /// <param name="problem">What was found, and what to do.</param>
     /// <param name="cause">The library's own exception, if any.</param>
-    public static InvalidInputException Of(string subject, string problem, Exception? cause = null) => new($"{subject}: {problem}", cause);
+    public static InvalidInputException Of(string subject, string problem, Exception? cause = null) =>
+        new($"{subject}: {problem}", cause);
 
     public static InvalidInputException Damaged(string file, string detail, Exception? cause = null) =>
         Of(file, $"the file is damaged ({detail}). Copy or save it again.", cause);
 
-    public static InvalidInputException CutShort(string file) =>
-        Of(file, "the file is cut short: it promises more data than it holds. Copy or save it again.");
+    public static InvalidInputException CutShort(string file) => Of(file, CutShortProblem);
+
+    /// <summary>For a sound file in a format, or with a feature, that is not read.</summary>
+    public static InvalidInputException NotRead(string file, string finding, string advice) =>
+        Of(file, $"{finding}, which is not read. {advice}");
 
     public static InvalidInputException TooLarge(string subject, string what, long limit) =>
         Of(subject, $"too many {what}: the limit is {limit:N0}.");

@@ -1,5 +1,6 @@
-using SpadFast.Engine.Clips;
 using SpadFast.Engine.Operations;
+using SpadFast.Engine.Schedules.Clips;
+using SpadFast.Engine.Sizes;
 using SpadFast.Hvsr.Histograms;
 using SpadFast.Hvsr.Network;
 using SpadFast.Hvsr.Runtime;
@@ -12,7 +13,10 @@ internal sealed unsafe class FedNetwork(IClipNetwork network, NetworkPlan plan, 
 {
     private const int WhiteLevel = 255;
 
-    /// <summary>The network's own bins: the published 100 if the capture has fewer, so that sub-bin depth survives, and at most the 1,024 of its training.</summary>
+    /// <summary>
+    /// The network's own bins: the published 100 if the capture has fewer, so that sub-bin depth survives, and at most the 1,024 of its
+    /// training.
+    /// </summary>
     private readonly int bins = Math.Clamp(plan.Bins, 100, 1024);
 
     /// <summary>By frame: the 8-bit guide, the last pass's output in 0..1 (none before the first), and the next pass's input.</summary>
@@ -36,12 +40,15 @@ internal sealed unsafe class FedNetwork(IClipNetwork network, NetworkPlan plan, 
         using IDisposable inference = device.Enter();
         using var scope = NewDisposeScope();
         CellGrid grid = plan.Histograms;
-        Tensor cells = NetworkFeed.DepthBins(device.Import(histograms, 1, 1, grid.Height, grid.Width, plan.Stride).narrow(-1, 0, plan.Bins)) / plan.Bins;
-        Tensor input = NetworkFeed.Histograms(Sampling.Repeat(cells, NetworkPlan.Patch / grid.CellsPerPixel)[0, 0], greys[frame], bins);
+        Tensor counts = device.Import(histograms, 1, 1, grid.Height, grid.Width, plan.Stride).narrow(-1, 0, plan.Bins);
+        Tensor cells = NetworkFeed.DepthBins(counts) / plan.Bins;
+        Tensor pixels = Network.Sampling.Repeat(cells, NetworkPlan.Patch / grid.CellsPerPixel)[0, 0];
+        Tensor input = NetworkFeed.Histograms(pixels, greys[frame], bins);
         if (outputs.Length > 0)
         {
             // The published code scales the guide by 255 once more when it rebuilds a frame, which it does for all but the first.
-            input = NetworkFeed.Blend(frame > 0 ? input * WhiteLevel : input, NetworkFeed.Histograms(outputs[frame], greys[frame], bins), plan.Mu);
+            Tensor modelled = NetworkFeed.Histograms(outputs[frame], greys[frame], bins);
+            input = NetworkFeed.Blend(frame > 0 ? input * WhiteLevel : input, modelled, plan.Mu);
         }
 
         inputs[frame]?.Dispose();

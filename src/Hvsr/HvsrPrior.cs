@@ -1,6 +1,6 @@
 using SpadFast.Engine;
-using SpadFast.Engine.Clips;
 using SpadFast.Engine.Operations;
+using SpadFast.Engine.Schedules.Clips;
 using SpadFast.Hvsr.Checkpoints;
 using SpadFast.Hvsr.Network;
 using SpadFast.Hvsr.Runtime;
@@ -8,8 +8,10 @@ using TorchSharp;
 
 namespace SpadFast.Hvsr;
 
-/// <summary>The HVSR network (Sun et al., CVPR 2023) as the prior of <see cref="EngineOptions.Prior"/>. Several engines may share one.</summary>
-public sealed class HvsrPrior : DepthPrior
+/// <summary>
+/// The HVSR network (Sun et al., CVPR 2023) as the prior of <see cref="EngineOptions.Prior"/>. Several engines may share one.
+/// </summary>
+public sealed class HvsrPrior : DepthPrior, INetworkSource
 {
     /// <summary>Memory for each pixel of the network's image: for the frame at work, and for each frame of the clip.</summary>
     private const double WorkingBytes = 1200, FrameBytes = 250;
@@ -20,6 +22,8 @@ public sealed class HvsrPrior : DepthPrior
 
     /// <inheritdoc/>
     public override string Name => "hvsr";
+
+    internal override string? WhyNotOnCuda => TorchDevice.SeesCuda ? null : "HVSR's libtorch cannot use the card";
 
     /// <summary>Reads a checkpoint as PyTorch saved it, and loads libtorch. Nothing in the file is executed.</summary>
     /// <param name="weightsPath">The authors' hvsr_tartan.pth, or another checkpoint of the same network.</param>
@@ -34,7 +38,7 @@ public sealed class HvsrPrior : DepthPrior
         return new HvsrPrior(device => new HvsrNetwork(weights, device, bfloat16));
     }
 
-    internal override IDepthNetwork Open(NetworkPlan plan, int mostFrames, IBackend backend)
+    IDepthNetwork INetworkSource.Open(NetworkPlan plan, int mostFrames, IBackend backend)
     {
         Func<torch.Device, IClipNetwork> build = this.build ?? throw new ObjectDisposedException(nameof(HvsrPrior));
         double pixels = (double)plan.Image.Width * plan.Image.Height, bytes = pixels * (WorkingBytes + (mostFrames * FrameBytes));
@@ -42,7 +46,8 @@ public sealed class HvsrPrior : DepthPrior
         if (pixels * mostFrames > int.MaxValue || (backend.Kind == Backend.Cpu && bytes > available))
         {
             throw new InvalidInputException(
-                $"HVSR works at 16 times the array's size, here {plan.Image.Width} x {plan.Image.Height}, and would need about {bytes / (1 << 30):F0} GiB "
+                $"HVSR works at 16 times the array's size, here {plan.Image.Width} x {plan.Image.Height}, "
+                + $"and would need about {bytes / (1 << 30):F0} GiB "
                 + $"of this machine's {available / (1 << 30):F0}. Use the built-in prior, or a part of the array.");
         }
 

@@ -58,6 +58,13 @@ internal sealed class CudaContext : IDisposable
         return default;
     }
 
+    public long FreeBytes()
+    {
+        using Scope scope = Enter();
+        Check(Driver.GetMemory(out long freeBytes, out _), "measure the free memory");
+        return freeBytes;
+    }
+
     /// <summary>Like <see cref="Enter"/> for freeing things: it does its best after a fault, and never throws.</summary>
     public void CleanUp(Action release)
     {
@@ -108,7 +115,8 @@ internal sealed class CudaContext : IDisposable
                 : $"the NVIDIA driver could not open a device ({Driver.NameOf(status)})";
         }
 
-        context = new CudaContext(device, handle, new DeviceFacts(name, capability, new Version(version / 1000, version % 1000 / 10)), failure);
+        var driverCuda = new Version(version / 1000, version % 1000 / 10);
+        context = new CudaContext(device, handle, new DeviceFacts(name, capability, driverCuda), failure);
         return "";
     }
 

@@ -17,7 +17,8 @@ internal sealed unsafe class DeviceMemory(CudaContext context) : IDisposable
         DriverStatus status = Driver.Allocate(Math.Max(bytes, 1), out nint address);
         if (status != DriverStatus.Success)
         {
-            string free = Driver.GetMemory(out long freeBytes, out _) == DriverStatus.Success ? $", with {freeBytes / 1048576.0:0.#} MiB free," : "";
+            bool measured = Driver.GetMemory(out long freeBytes, out _) == DriverStatus.Success;
+            string free = measured ? $", with {freeBytes / 1048576.0:0.#} MiB free," : "";
             throw context.Failure(status, $"allocate {bytes / 1048576.0:0.#} MiB more than its {Bytes / 1048576.0:0.#} MiB{free}");
         }
 

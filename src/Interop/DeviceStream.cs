@@ -4,25 +4,30 @@ namespace SpadFast.Interop;
 internal readonly record struct StreamTraffic(long Launches, long Waits, long BytesUp, long BytesDown);
 
 /// <summary>
-/// The one stream on which an engine works. Calls only queue work, until <see cref="Wait"/>. Any thread may call,
-/// one at a time, and nothing here allocates managed memory.
+/// The one stream on which an engine works. Calls only queue work, until <see cref="Wait"/> or
+/// <see cref="WaitForSignal"/>. Any thread may call, one at a time, and nothing here allocates managed memory.
 /// </summary>
 internal sealed unsafe class DeviceStream : IDisposable
 {
-    // A host that uploads this much without asking for a result is made to wait, which bounds the pinned memory.
-    private const long MostQueuedUploadBytes = 256 << 20;
+    // A host that copies this much without asking for a result is made to wait, which bounds the pinned memory.
+    private const long MostStagedBytes = 256 << 20;
 
     private readonly CudaContext context;
     private readonly KernelLibrary kernels;
-    private readonly PinnedStaging uploads, downloads;
     private readonly nint[] parameters = new nint[1];
     private readonly List<(nint Target, nint Pinned, long Bytes)> deliveries = [];
+
+    /// <summary>The first takes new copies. The second holds those from before the signal, and is free once that was waited for.</summary>
+    private PinnedStaging staging, signalledStaging;
+    private nint signal;
+    private bool isSignalled;
+    private int signalledDeliveries;
     private long launches, waits, bytesUp, bytesDown;
 
     public DeviceStream(CudaContext context, KernelLibrary kernels)
     {
         (this.context, this.kernels) = (context, kernels);
-        (uploads, downloads) = (new PinnedStaging(context), new PinnedStaging(context));
+        (staging, signalledStaging) = (new PinnedStaging(context), new PinnedStaging(context));
         using CudaContext.Scope scope = context.Enter();
         context.Check(Driver.CreateStream(out nint handle), "create a stream");
         Handle = handle;
@@ -33,7 +38,8 @@ internal sealed unsafe class DeviceStream : IDisposable
     public StreamTraffic Traffic => new(launches, waits, bytesUp, bytesDown);
 
     /// <summary>Queues one block for each tile of the items. The generated <see cref="Launchers"/> call this.</summary>
-    public void Launch<TArguments>(Kernel kernel, TArguments arguments, (int X, int Y, int Z) items, (int X, int Y) tile, (int X, int Y) block)
+    public void Launch<TArguments>(
+        Kernel kernel, TArguments arguments, (int X, int Y, int Z) items, (int X, int Y) tile, (int X, int Y) block)
         where TArguments : unmanaged
     {
         if (items.X == 0 || items.Y == 0 || items.Z == 0)
@@ -61,19 +67,19 @@ internal sealed unsafe class DeviceStream : IDisposable
             return;
         }
 
-        if (uploads.BytesInUse > MostQueuedUploadBytes)
+        if (staging.BytesInUse > MostStagedBytes)
         {
             Wait();
         }
 
         using CudaContext.Scope scope = context.Enter();
-        nint pinned = uploads.Take(bytes);
+        nint pinned = staging.Take(bytes);
         Buffer.MemoryCopy(hostSource, (void*)pinned, bytes, bytes);
         context.Check(Driver.CopyToDevice((nint)target, pinned, bytes, Handle), "copy to the device");
         bytesUp += bytes;
     }
 
-    /// <summary>Queues a copy to the host. The next <see cref="Wait"/> fills the target, unless any call fails first.</summary>
+    /// <summary>Queues a copy to the host. The first wait that covers it fills the target, unless any call fails first.</summary>
     public void Download(void* hostTarget, void* source, long bytes)
     {
         if (bytes == 0)
@@ -82,7 +88,7 @@ internal sealed unsafe class DeviceStream : IDisposable
         }
 
         using CudaContext.Scope scope = context.Enter();
-        nint pinned = downloads.Take(bytes);
+        nint pinned = staging.Take(bytes);
         context.Check(Driver.CopyToHost(pinned, (nint)source, bytes, Handle), "copy from the device");
         deliveries.Add(((nint)hostTarget, pinned, bytes));
         bytesDown += bytes;
@@ -105,21 +111,44 @@ internal sealed unsafe class DeviceStream : IDisposable
     {
         using CudaContext.Scope scope = context.Enter();
         context.Check(Driver.Synchronise(Handle), "finish its kernels");
-        waits++;
-        foreach ((nint target, nint pinned, long bytes) in deliveries)
+        Deliver(deliveries.Count);
+        staging.TakeBack();
+    }
+
+    /// <summary>Marks the end of the work queued so far, in place of the last signal.</summary>
+    public void Signal()
+    {
+        using CudaContext.Scope scope = context.Enter();
+        if (signal == 0)
         {
-            Buffer.MemoryCopy((void*)pinned, (void*)target, bytes, bytes);
+            context.Check(Driver.CreateEvent(timed: false, out signal), "create an event");
         }
 
-        deliveries.Clear();
-        uploads.TakeBack();
-        downloads.TakeBack();
+        context.Check(Driver.RecordEvent(signal, Handle), "record an event");
+        if (!isSignalled)
+        {
+            (staging, signalledStaging) = (signalledStaging, staging);
+        }
+
+        (isSignalled, signalledDeliveries) = (true, deliveries.Count);
+    }
+
+    /// <summary>Returns when the work before the signal is done and delivered. The device goes on with the rest.</summary>
+    public void WaitForSignal()
+    {
+        using CudaContext.Scope scope = context.Enter();
+        if (isSignalled)
+        {
+            context.Check(Driver.WaitForEvent(signal), "finish its kernels");
+            Deliver(signalledDeliveries);
+        }
     }
 
     /// <summary>Lets queued work end and forgets its downloads, so that its memory can be freed. It never throws.</summary>
     public void Abandon()
     {
         deliveries.Clear();
+        signalledDeliveries = 0;
         if (Handle != 0)
         {
             context.CleanUp(() => Driver.Synchronise(Handle));
@@ -131,10 +160,30 @@ internal sealed unsafe class DeviceStream : IDisposable
         if (Handle != 0)
         {
             Abandon();
+            if (signal != 0)
+            {
+                context.CleanUp(() => Driver.DestroyEvent(signal));
+            }
+
             context.CleanUp(() => Driver.DestroyStream(Handle));
             Handle = 0;
-            uploads.Dispose();
-            downloads.Dispose();
+            staging.Dispose();
+            signalledStaging.Dispose();
         }
+    }
+
+    /// <summary>After a wait that has passed the signal, hands the first downloads to the host.</summary>
+    private void Deliver(int count)
+    {
+        for (int index = 0; index < count; index++)
+        {
+            (nint target, nint pinned, long bytes) = deliveries[index];
+            Buffer.MemoryCopy((void*)pinned, (void*)target, bytes, bytes);
+        }
+
+        deliveries.RemoveRange(0, count);
+        signalledStaging.TakeBack();
+        (isSignalled, signalledDeliveries) = (false, 0);
+        waits++;
     }
 }

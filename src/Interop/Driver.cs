@@ -74,9 +74,11 @@ internal static unsafe class Driver
         return (DriverStatus)result;
     }
 
-    public static DriverStatus ReleasePrimaryContext(int device) => (DriverStatus)ContextManagement.cuDevicePrimaryCtxRelease(Device(device));
+    public static DriverStatus ReleasePrimaryContext(int device) =>
+        (DriverStatus)ContextManagement.cuDevicePrimaryCtxRelease(Device(device));
 
-    public static DriverStatus PushContext(nint context) => (DriverStatus)ContextManagement.cuCtxPushCurrent_v2(new CUcontext { Pointer = context });
+    public static DriverStatus PushContext(nint context) =>
+        (DriverStatus)ContextManagement.cuCtxPushCurrent_v2(new CUcontext { Pointer = context });
 
     public static DriverStatus PopContext()
     {
@@ -92,14 +94,15 @@ internal static unsafe class Driver
         text.Clear();
         fixed (byte* buffer = text)
         {
-            CUResult result = ModuleManagement.cuModuleLoadDataEx(
-                ref loaded, ptx, 2, [CUJITOption.ErrorLogBuffer, CUJITOption.ErrorLogBufferSizeBytes], [(nint)buffer, JitLogBytes - 1]);
+            CUJITOption[] options = [CUJITOption.ErrorLogBuffer, CUJITOption.ErrorLogBufferSizeBytes];
+            CUResult result = ModuleManagement.cuModuleLoadDataEx(ref loaded, ptx, 2, options, [(nint)buffer, JitLogBytes - 1]);
             (module, log) = (loaded.Pointer, Text(text));
             return (DriverStatus)result;
         }
     }
 
-    public static DriverStatus UnloadModule(nint module) => (DriverStatus)ModuleManagement.cuModuleUnload(new CUmodule { Pointer = module });
+    public static DriverStatus UnloadModule(nint module) =>
+        (DriverStatus)ModuleManagement.cuModuleUnload(new CUmodule { Pointer = module });
 
     public static DriverStatus GetFunction(nint module, string name, out nint function)
     {
@@ -140,7 +143,8 @@ internal static unsafe class Driver
 
     public static DriverStatus Free(nint address) => (DriverStatus)MemoryManagement.cuMemFree_v2(Address(address));
 
-    public static DriverStatus AllocatePinned(long bytes, ref nint address) => (DriverStatus)MemoryManagement.cuMemHostAlloc(ref address, bytes, 0);
+    public static DriverStatus AllocatePinned(long bytes, ref nint address) =>
+        (DriverStatus)MemoryManagement.cuMemHostAlloc(ref address, bytes, 0);
 
     public static DriverStatus FreePinned(nint address) => (DriverStatus)MemoryManagement.cuMemFreeHost(address);
 
@@ -157,14 +161,17 @@ internal static unsafe class Driver
         (DriverStatus)MemsetAsync.cuMemsetD8Async(Address(target), value, bytes, Stream(stream));
 
     /// <summary>The driver copies the values that <paramref name="parameters"/> point at before it returns.</summary>
-    public static DriverStatus LaunchKernel(nint function, (int X, int Y, int Z) grid, (int X, int Y) block, nint[] parameters, nint stream) =>
-        (DriverStatus)Launch.cuLaunchKernel(
-            new CUfunction { Pointer = function }, (uint)grid.X, (uint)grid.Y, (uint)grid.Z, (uint)block.X, (uint)block.Y, 1, 0, Stream(stream), parameters, null);
+    public static DriverStatus LaunchKernel(nint function, (int X, int Y, int Z) grid, (int X, int Y) block, nint[] parameters, nint stream)
+    {
+        var kernel = new CUfunction { Pointer = function };
+        return (DriverStatus)Launch.cuLaunchKernel(
+            kernel, (uint)grid.X, (uint)grid.Y, (uint)grid.Z, (uint)block.X, (uint)block.Y, 1, 0, Stream(stream), parameters, null);
+    }
 
-    public static DriverStatus CreateEvent(out nint handle)
+    public static DriverStatus CreateEvent(bool timed, out nint handle)
     {
         CUevent created = default;
-        CUResult result = Events.cuEventCreate(ref created, CUEventFlags.Default);
+        CUResult result = Events.cuEventCreate(ref created, timed ? CUEventFlags.Default : CUEventFlags.DisableTiming);
         handle = created.Pointer;
         return (DriverStatus)result;
     }
@@ -172,6 +179,8 @@ internal static unsafe class Driver
     public static DriverStatus DestroyEvent(nint handle) => (DriverStatus)Events.cuEventDestroy_v2(Event(handle));
 
     public static DriverStatus RecordEvent(nint handle, nint stream) => (DriverStatus)Events.cuEventRecord(Event(handle), Stream(stream));
+
+    public static DriverStatus WaitForEvent(nint handle) => (DriverStatus)Events.cuEventSynchronize(Event(handle));
 
     public static DriverStatus GetElapsed(nint start, nint end, ref float milliseconds) =>
         (DriverStatus)Events.cuEventElapsedTime(ref milliseconds, Event(start), Event(end));

@@ -12,23 +12,31 @@ internal enum Kernel
     ListEvents,
     SumReturns,
     AddModel,
+    MixChannels,
+    SpreadTall,
+    SpreadFlat,
+    BlendCandidates,
+    DescribeCells,
     ListPeaks,
     WeighSlots,
+    ExtractPixels,
+    SumRegions,
+    ShapeHaze,
+    FitHaze,
     RefinePeaks,
     MarkReturns,
     HalveImages,
     SolveFlow,
     TrustPaths,
     SumChanges,
-    FinishChange,
     SumFacts,
-    FinishNoise,
+    JoinSurfaces,
     AveragePairs,
     FindTypicalChange,
     TakeLocalMedians,
+    AverageColours,
     AverageBoxes,
     NumberSlots,
-    ShiftEvents,
     SweepLines,
     DivideByModel,
     ApplyRatios,
@@ -48,23 +56,31 @@ internal static class KernelTable
         ("bin_photons", "ListEvents"),
         ("blend_model", "SumReturns"),
         ("blend_model", "AddModel"),
+        ("convolve", "MixChannels"),
+        ("convolve", "SpreadTall"),
+        ("convolve", "SpreadFlat"),
+        ("choose_depth", "BlendCandidates"),
+        ("describe_returns", "DescribeCells"),
         ("equalise", "ListPeaks"),
         ("equalise", "WeighSlots"),
+        ("extract_guide", "ExtractPixels"),
+        ("find_haze", "SumRegions"),
+        ("find_haze", "ShapeHaze"),
+        ("find_haze", "FitHaze"),
         ("find_peaks", "RefinePeaks"),
         ("find_returns", "MarkReturns"),
         ("flow", "HalveImages"),
         ("flow", "SolveFlow"),
         ("flow", "TrustPaths"),
         ("measure_change", "SumChanges"),
-        ("measure_change", "FinishChange"),
         ("measure_noise", "SumFacts"),
-        ("measure_noise", "FinishNoise"),
+        ("place_pixels", "JoinSurfaces"),
         ("polish", "AveragePairs"),
         ("range_motion", "FindTypicalChange"),
         ("range_motion", "TakeLocalMedians"),
+        ("reduce_colour", "AverageColours"),
         ("reduce_guide", "AverageBoxes"),
         ("select_bins", "NumberSlots"),
-        ("shift_range", "ShiftEvents"),
         ("smooth", "SweepLines"),
         ("unmix", "DivideByModel"),
         ("unmix", "ApplyRatios"),
@@ -94,56 +110,80 @@ internal static class Launchers
     public static void Launch(this DeviceStream stream, in AddModelArguments arguments, int x, int y = 1, int z = 1) =>
         stream.Launch(Kernel.AddModel, arguments, (x, y, z), tile: (16, 1), block: (16, 16));
 
+    public static void Launch(this DeviceStream stream, in MixChannelsArguments arguments, int x, int y = 1, int z = 1) =>
+        stream.Launch(Kernel.MixChannels, arguments, (x, y, z), tile: (128, 1), block: (128, 1));
+
+    public static void Launch(this DeviceStream stream, in SpreadTallArguments arguments, int x, int y = 1, int z = 1) =>
+        stream.Launch(Kernel.SpreadTall, arguments, (x, y, z), tile: (32, 8), block: (32, 4));
+
+    public static void Launch(this DeviceStream stream, in SpreadFlatArguments arguments, int x, int y = 1, int z = 1) =>
+        stream.Launch(Kernel.SpreadFlat, arguments, (x, y, z), tile: (32, 2), block: (32, 4));
+
+    public static void Launch(this DeviceStream stream, in BlendCandidatesArguments arguments, int x, int y = 1, int z = 1) =>
+        stream.Launch(Kernel.BlendCandidates, arguments, (x, y, z), tile: (64, 1), block: (64, 1));
+
+    public static void Launch(this DeviceStream stream, in DescribeCellsArguments arguments, int x, int y = 1, int z = 1) =>
+        stream.Launch(Kernel.DescribeCells, arguments, (x, y, z), tile: (64, 1), block: (64, 1));
+
     public static void Launch(this DeviceStream stream, in ListPeaksArguments arguments, int x, int y = 1, int z = 1) =>
         stream.Launch(Kernel.ListPeaks, arguments, (x, y, z), tile: (16, 1), block: (16, 16));
 
     public static void Launch(this DeviceStream stream, in WeighSlotsArguments arguments, int x, int y = 1, int z = 1) =>
         stream.Launch(Kernel.WeighSlots, arguments, (x, y, z), tile: (1, 1), block: (16, 16));
 
+    public static void Launch(this DeviceStream stream, in ExtractPixelsArguments arguments, int x, int y = 1, int z = 1) =>
+        stream.Launch(Kernel.ExtractPixels, arguments, (x, y, z), tile: (256, 1), block: (256, 1));
+
+    public static void Launch(this DeviceStream stream, in SumRegionsArguments arguments, int x, int y = 1, int z = 1) =>
+        stream.Launch(Kernel.SumRegions, arguments, (x, y, z), tile: (1, 1), block: (256, 1));
+
+    public static void Launch(this DeviceStream stream, in ShapeHazeArguments arguments, int x, int y = 1, int z = 1) =>
+        stream.Launch(Kernel.ShapeHaze, arguments, (x, y, z), tile: (256, 1), block: (256, 1));
+
+    public static void Launch(this DeviceStream stream, in FitHazeArguments arguments, int x, int y = 1, int z = 1) =>
+        stream.Launch(Kernel.FitHaze, arguments, (x, y, z), tile: (16, 1), block: (16, 16));
+
     public static void Launch(this DeviceStream stream, in RefinePeaksArguments arguments, int x, int y = 1, int z = 1) =>
         stream.Launch(Kernel.RefinePeaks, arguments, (x, y, z), tile: (16, 1), block: (16, 16));
 
     public static void Launch(this DeviceStream stream, in MarkReturnsArguments arguments, int x, int y = 1, int z = 1) =>
-        stream.Launch(Kernel.MarkReturns, arguments, (x, y, z), tile: (4, 4), block: (16, 16));
+        stream.Launch(Kernel.MarkReturns, arguments, (x, y, z), tile: (1, 1), block: (16, 16));
 
     public static void Launch(this DeviceStream stream, in HalveImagesArguments arguments, int x, int y = 1, int z = 1) =>
-        stream.Launch(Kernel.HalveImages, arguments, (x, y, z), tile: (32, 8), block: (32, 8));
+        stream.Launch(Kernel.HalveImages, arguments, (x, y, z), tile: (32, 32), block: (32, 32));
 
     public static void Launch(this DeviceStream stream, in SolveFlowArguments arguments, int x, int y = 1, int z = 1) =>
-        stream.Launch(Kernel.SolveFlow, arguments, (x, y, z), tile: (1, 1), block: (48, 12));
+        stream.Launch(Kernel.SolveFlow, arguments, (x, y, z), tile: (1, 1), block: (32, 16));
 
     public static void Launch(this DeviceStream stream, in TrustPathsArguments arguments, int x, int y = 1, int z = 1) =>
         stream.Launch(Kernel.TrustPaths, arguments, (x, y, z), tile: (32, 8), block: (32, 8));
 
     public static void Launch(this DeviceStream stream, in SumChangesArguments arguments, int x, int y = 1, int z = 1) =>
-        stream.Launch(Kernel.SumChanges, arguments, (x, y, z), tile: (1, 1), block: (16, 16));
-
-    public static void Launch(this DeviceStream stream, in FinishChangeArguments arguments, int x, int y = 1, int z = 1) =>
-        stream.Launch(Kernel.FinishChange, arguments, (x, y, z), tile: (16, 16), block: (16, 16));
+        stream.Launch(Kernel.SumChanges, arguments, (x, y, z), tile: (1024, 1), block: (1024, 1));
 
     public static void Launch(this DeviceStream stream, in SumFactsArguments arguments, int x, int y = 1, int z = 1) =>
-        stream.Launch(Kernel.SumFacts, arguments, (x, y, z), tile: (1, 1), block: (16, 16));
+        stream.Launch(Kernel.SumFacts, arguments, (x, y, z), tile: (1024, 1), block: (1024, 1));
 
-    public static void Launch(this DeviceStream stream, in FinishNoiseArguments arguments, int x, int y = 1, int z = 1) =>
-        stream.Launch(Kernel.FinishNoise, arguments, (x, y, z), tile: (16, 16), block: (16, 16));
+    public static void Launch(this DeviceStream stream, in JoinSurfacesArguments arguments, int x, int y = 1, int z = 1) =>
+        stream.Launch(Kernel.JoinSurfaces, arguments, (x, y, z), tile: (8, 32), block: (8, 32));
 
     public static void Launch(this DeviceStream stream, in AveragePairsArguments arguments, int x, int y = 1, int z = 1) =>
         stream.Launch(Kernel.AveragePairs, arguments, (x, y, z), tile: (32, 8), block: (32, 8));
 
     public static void Launch(this DeviceStream stream, in FindTypicalChangeArguments arguments, int x, int y = 1, int z = 1) =>
-        stream.Launch(Kernel.FindTypicalChange, arguments, (x, y, z), tile: (512, 1), block: (512, 1));
+        stream.Launch(Kernel.FindTypicalChange, arguments, (x, y, z), tile: (1024, 1), block: (1024, 1));
 
     public static void Launch(this DeviceStream stream, in TakeLocalMediansArguments arguments, int x, int y = 1, int z = 1) =>
         stream.Launch(Kernel.TakeLocalMedians, arguments, (x, y, z), tile: (16, 16), block: (16, 16));
+
+    public static void Launch(this DeviceStream stream, in AverageColoursArguments arguments, int x, int y = 1, int z = 1) =>
+        stream.Launch(Kernel.AverageColours, arguments, (x, y, z), tile: (32, 8), block: (32, 8));
 
     public static void Launch(this DeviceStream stream, in AverageBoxesArguments arguments, int x, int y = 1, int z = 1) =>
         stream.Launch(Kernel.AverageBoxes, arguments, (x, y, z), tile: (32, 8), block: (32, 8));
 
     public static void Launch(this DeviceStream stream, in NumberSlotsArguments arguments, int x, int y = 1, int z = 1) =>
         stream.Launch(Kernel.NumberSlots, arguments, (x, y, z), tile: (256, 1), block: (256, 1));
-
-    public static void Launch(this DeviceStream stream, in ShiftEventsArguments arguments, int x, int y = 1, int z = 1) =>
-        stream.Launch(Kernel.ShiftEvents, arguments, (x, y, z), tile: (16, 1), block: (16, 16));
 
     public static void Launch(this DeviceStream stream, in SweepLinesArguments arguments, int x, int y = 1, int z = 1) =>
         stream.Launch(Kernel.SweepLines, arguments, (x, y, z), tile: (1, 1), block: (16, 16));
@@ -170,7 +210,7 @@ internal static class Launchers
         stream.Launch(Kernel.CompareNeighbours, arguments, (x, y, z), tile: (32, 4), block: (32, 4));
 }
 
-[StructLayout(LayoutKind.Explicit, Size = 128)]
+[StructLayout(LayoutKind.Explicit, Size = 224)]
 internal unsafe struct BlendGuidesArguments
 {
     public const int BlockX = 32;
@@ -188,7 +228,7 @@ internal unsafe struct TracePathsArguments
     [FieldOffset(0)] public Mirror.BetweenMotion Op;
 }
 
-[StructLayout(LayoutKind.Explicit, Size = 104)]
+[StructLayout(LayoutKind.Explicit, Size = 160)]
 internal unsafe struct ListEventsArguments
 {
     public const int BlockX = 16;
@@ -224,6 +264,59 @@ internal unsafe struct AddModelArguments
     [FieldOffset(104)] public int Blocks;
 }
 
+[StructLayout(LayoutKind.Explicit, Size = 72)]
+internal unsafe struct MixChannelsArguments
+{
+    public const int BlockX = 128;
+    public const int BlockY = 1;
+    public const int Threads = 128;
+    public const int MostBlocks = 4;
+    [FieldOffset(0)] public Mirror.Convolve Op;
+    [FieldOffset(64)] public int Blocks;
+}
+
+[StructLayout(LayoutKind.Explicit, Size = 64)]
+internal unsafe struct SpreadTallArguments
+{
+    public const int BlockX = 32;
+    public const int BlockY = 4;
+    public const int Threads = 128;
+    public const int TileX = 32;
+    public const int TileY = 8;
+    public const int Outputs = 16;
+    [FieldOffset(0)] public Mirror.Convolve Op;
+}
+
+[StructLayout(LayoutKind.Explicit, Size = 64)]
+internal unsafe struct SpreadFlatArguments
+{
+    public const int BlockX = 32;
+    public const int BlockY = 4;
+    public const int Threads = 128;
+    public const int TileX = 32;
+    public const int TileY = 2;
+    [FieldOffset(0)] public Mirror.Convolve Op;
+}
+
+[StructLayout(LayoutKind.Explicit, Size = 88)]
+internal unsafe struct BlendCandidatesArguments
+{
+    public const int BlockX = 64;
+    public const int BlockY = 1;
+    public const int Threads = 64;
+    public const int MostCandidates = 63;
+    [FieldOffset(0)] public Mirror.ChooseDepth Op;
+}
+
+[StructLayout(LayoutKind.Explicit, Size = 88)]
+internal unsafe struct DescribeCellsArguments
+{
+    public const int BlockX = 64;
+    public const int BlockY = 1;
+    public const int Threads = 64;
+    [FieldOffset(0)] public Mirror.DescribeReturns Op;
+}
+
 [StructLayout(LayoutKind.Explicit, Size = 80)]
 internal unsafe struct ListPeaksArguments
 {
@@ -248,6 +341,50 @@ internal unsafe struct WeighSlotsArguments
     [FieldOffset(72)] public float* Peaks;
 }
 
+[StructLayout(LayoutKind.Explicit, Size = 48)]
+internal unsafe struct ExtractPixelsArguments
+{
+    public const int BlockX = 256;
+    public const int BlockY = 1;
+    public const int Threads = 256;
+    [FieldOffset(0)] public Mirror.ExtractGuide Op;
+}
+
+[StructLayout(LayoutKind.Explicit, Size = 72)]
+internal unsafe struct SumRegionsArguments
+{
+    public const int BlockX = 256;
+    public const int BlockY = 1;
+    public const int Threads = 256;
+    public const int TileX = 1;
+    public const int TileY = 1;
+    public const int RegionFloats = 258;
+    [FieldOffset(0)] public Mirror.FindHaze Op;
+    [FieldOffset(64)] public float* Regions;
+}
+
+[StructLayout(LayoutKind.Explicit, Size = 80)]
+internal unsafe struct ShapeHazeArguments
+{
+    public const int BlockX = 256;
+    public const int BlockY = 1;
+    public const int Threads = 256;
+    [FieldOffset(0)] public Mirror.FindHaze Op;
+    [FieldOffset(64)] public float* Regions;
+    [FieldOffset(72)] public int RegionCount;
+}
+
+[StructLayout(LayoutKind.Explicit, Size = 64)]
+internal unsafe struct FitHazeArguments
+{
+    public const int BlockX = 16;
+    public const int BlockY = 16;
+    public const int Threads = 256;
+    public const int TileX = 16;
+    public const int TileY = 1;
+    [FieldOffset(0)] public Mirror.FindHaze Op;
+}
+
 [StructLayout(LayoutKind.Explicit, Size = 64)]
 internal unsafe struct RefinePeaksArguments
 {
@@ -259,23 +396,26 @@ internal unsafe struct RefinePeaksArguments
     [FieldOffset(0)] public Mirror.FindPeaks Op;
 }
 
-[StructLayout(LayoutKind.Explicit, Size = 56)]
+[StructLayout(LayoutKind.Explicit, Size = 72)]
 internal unsafe struct MarkReturnsArguments
 {
     public const int BlockX = 16;
     public const int BlockY = 16;
     public const int Threads = 256;
-    public const int TileX = 4;
-    public const int TileY = 4;
+    public const int TileX = 1;
+    public const int TileY = 1;
     [FieldOffset(0)] public float* Counts;
     [FieldOffset(8)] public float* Weights;
-    [FieldOffset(16)] public float* Sums;
-    [FieldOffset(24)] public int* Marks;
-    [FieldOffset(32)] public int Rows;
-    [FieldOffset(36)] public int Columns;
-    [FieldOffset(40)] public int Bins;
-    [FieldOffset(44)] public int BinStride;
-    [FieldOffset(48)] public float Sigmas;
+    [FieldOffset(16)] public Mirror.PixelFacts* Facts;
+    [FieldOffset(24)] public float* Sums;
+    [FieldOffset(32)] public int* Marks;
+    [FieldOffset(40)] public int Rows;
+    [FieldOffset(44)] public int Columns;
+    [FieldOffset(48)] public int Side;
+    [FieldOffset(52)] public int Bins;
+    [FieldOffset(56)] public int BinStride;
+    [FieldOffset(60)] public float PixelSigmas;
+    [FieldOffset(64)] public float SumSigmas;
 }
 
 [StructLayout(LayoutKind.Explicit, Size = 32)]
@@ -289,38 +429,42 @@ internal unsafe struct ImagePairArguments
     [FieldOffset(28)] public int Height;
 }
 
-[StructLayout(LayoutKind.Explicit, Size = 64)]
+[StructLayout(LayoutKind.Explicit, Size = 48)]
 internal unsafe struct HalveImagesArguments
 {
     public const int BlockX = 32;
-    public const int BlockY = 8;
-    public const int Threads = 256;
+    public const int BlockY = 32;
+    public const int Threads = 1024;
     [FieldOffset(0)] public ImagePairArguments Fine;
-    [FieldOffset(32)] public ImagePairArguments Coarse;
+    [FieldOffset(32)] public float* Coarser;
+    [FieldOffset(40)] public int Levels;
 }
 
-[StructLayout(LayoutKind.Explicit, Size = 88)]
+[StructLayout(LayoutKind.Explicit, Size = 112)]
 internal unsafe struct SolveFlowArguments
 {
-    public const int BlockX = 48;
-    public const int BlockY = 12;
-    public const int Threads = 576;
+    public const int BlockX = 32;
+    public const int BlockY = 16;
+    public const int Threads = 512;
     public const int TileX = 1;
     public const int TileY = 1;
-    public const int RegionCells = 48;
-    public const int StatePlanes = 9;
+    public const int RegionCells = 64;
+    public const int StatePlanes = 6;
     [FieldOffset(0)] public ImagePairArguments Images;
-    [FieldOffset(32)] public float* Before;
-    [FieldOffset(40)] public float* After;
-    [FieldOffset(48)] public float* Forward;
-    [FieldOffset(56)] public float* Backward;
-    [FieldOffset(64)] public int HaloCells;
-    [FieldOffset(68)] public int Warps;
-    [FieldOffset(72)] public int Steps;
-    [FieldOffset(76)] public float Attachment;
-    [FieldOffset(80)] public bool StartsLevel;
-    [FieldOffset(81)] public bool StartsWarp;
-    [FieldOffset(82)] public bool EndsWarp;
+    [FieldOffset(32)] public float* Coarser;
+    [FieldOffset(40)] public float* Before;
+    [FieldOffset(48)] public float* After;
+    [FieldOffset(56)] public float* Forward;
+    [FieldOffset(64)] public float* Backward;
+    [FieldOffset(72)] public long DirectionFloats;
+    [FieldOffset(80)] public int Levels;
+    [FieldOffset(84)] public int HaloCells;
+    [FieldOffset(88)] public int FinestWarps;
+    [FieldOffset(92)] public int Warps;
+    [FieldOffset(96)] public int Steps;
+    [FieldOffset(100)] public float Attachment;
+    [FieldOffset(104)] public bool StartsAtRest;
+    [FieldOffset(105)] public bool StartsLevel;
 }
 
 [StructLayout(LayoutKind.Explicit, Size = 72)]
@@ -332,50 +476,31 @@ internal unsafe struct TrustPathsArguments
     [FieldOffset(0)] public Mirror.Flow Op;
 }
 
-[StructLayout(LayoutKind.Explicit, Size = 40)]
+[StructLayout(LayoutKind.Explicit, Size = 32)]
 internal unsafe struct SumChangesArguments
 {
-    public const int BlockX = 16;
-    public const int BlockY = 16;
-    public const int Threads = 256;
-    public const int TileX = 1;
-    public const int TileY = 1;
+    public const int BlockX = 1024;
+    public const int BlockY = 1;
+    public const int Threads = 1024;
     [FieldOffset(0)] public Mirror.MeasureChange Op;
-    [FieldOffset(32)] public float* Sums;
 }
 
-[StructLayout(LayoutKind.Explicit, Size = 48)]
-internal unsafe struct FinishChangeArguments
-{
-    public const int BlockX = 16;
-    public const int BlockY = 16;
-    public const int Threads = 256;
-    [FieldOffset(0)] public Mirror.MeasureChange Op;
-    [FieldOffset(32)] public float* Sums;
-    [FieldOffset(40)] public int Blocks;
-}
-
-[StructLayout(LayoutKind.Explicit, Size = 32)]
+[StructLayout(LayoutKind.Explicit, Size = 24)]
 internal unsafe struct SumFactsArguments
 {
-    public const int BlockX = 16;
-    public const int BlockY = 16;
-    public const int Threads = 256;
-    public const int TileX = 1;
-    public const int TileY = 1;
+    public const int BlockX = 1024;
+    public const int BlockY = 1;
+    public const int Threads = 1024;
     [FieldOffset(0)] public Mirror.MeasureNoise Op;
-    [FieldOffset(24)] public float* Sums;
 }
 
-[StructLayout(LayoutKind.Explicit, Size = 40)]
-internal unsafe struct FinishNoiseArguments
+[StructLayout(LayoutKind.Explicit, Size = 192)]
+internal unsafe struct JoinSurfacesArguments
 {
-    public const int BlockX = 16;
-    public const int BlockY = 16;
+    public const int BlockX = 8;
+    public const int BlockY = 32;
     public const int Threads = 256;
-    [FieldOffset(0)] public Mirror.MeasureNoise Op;
-    [FieldOffset(24)] public float* Sums;
-    [FieldOffset(32)] public int Blocks;
+    [FieldOffset(0)] public Mirror.PlacePixels Op;
 }
 
 [StructLayout(LayoutKind.Explicit, Size = 48)]
@@ -390,9 +515,9 @@ internal unsafe struct AveragePairsArguments
 [StructLayout(LayoutKind.Explicit, Size = 72)]
 internal unsafe struct FindTypicalChangeArguments
 {
-    public const int BlockX = 512;
+    public const int BlockX = 1024;
     public const int BlockY = 1;
-    public const int Threads = 512;
+    public const int Threads = 1024;
     [FieldOffset(0)] public Mirror.RangeMotion Op;
     [FieldOffset(64)] public float* Changes;
 }
@@ -403,11 +528,21 @@ internal unsafe struct TakeLocalMediansArguments
     public const int BlockX = 16;
     public const int BlockY = 16;
     public const int Threads = 256;
+    public const int MostCellsAlone = 4096;
     [FieldOffset(0)] public Mirror.RangeMotion Op;
-    [FieldOffset(64)] public float* Changes;
+    [FieldOffset(64)] public float* Typical;
 }
 
-[StructLayout(LayoutKind.Explicit, Size = 80)]
+[StructLayout(LayoutKind.Explicit, Size = 152)]
+internal unsafe struct AverageColoursArguments
+{
+    public const int BlockX = 32;
+    public const int BlockY = 8;
+    public const int Threads = 256;
+    [FieldOffset(0)] public Mirror.ReduceColour Op;
+}
+
+[StructLayout(LayoutKind.Explicit, Size = 128)]
 internal unsafe struct AverageBoxesArguments
 {
     public const int BlockX = 32;
@@ -416,24 +551,13 @@ internal unsafe struct AverageBoxesArguments
     [FieldOffset(0)] public Mirror.ReduceGuide Op;
 }
 
-[StructLayout(LayoutKind.Explicit, Size = 56)]
+[StructLayout(LayoutKind.Explicit, Size = 80)]
 internal unsafe struct NumberSlotsArguments
 {
     public const int BlockX = 256;
     public const int BlockY = 1;
     public const int Threads = 256;
     [FieldOffset(0)] public Mirror.SelectBins Op;
-}
-
-[StructLayout(LayoutKind.Explicit, Size = 80)]
-internal unsafe struct ShiftEventsArguments
-{
-    public const int BlockX = 16;
-    public const int BlockY = 16;
-    public const int Threads = 256;
-    public const int TileX = 16;
-    public const int TileY = 1;
-    [FieldOffset(0)] public Mirror.ShiftRange Op;
 }
 
 [StructLayout(LayoutKind.Explicit, Size = 80)]
@@ -472,27 +596,27 @@ internal unsafe struct ApplyRatiosArguments
     [FieldOffset(64)] public float* Ratio;
 }
 
-[StructLayout(LayoutKind.Explicit, Size = 136)]
+[StructLayout(LayoutKind.Explicit, Size = 184)]
 internal unsafe struct MeasureBendArguments
 {
     public const int BlockX = 32;
     public const int BlockY = 8;
     public const int Threads = 256;
     [FieldOffset(0)] public Mirror.Upsample Op;
-    [FieldOffset(128)] public float* Bend;
+    [FieldOffset(176)] public float* Bend;
 }
 
-[StructLayout(LayoutKind.Explicit, Size = 136)]
+[StructLayout(LayoutKind.Explicit, Size = 184)]
 internal unsafe struct PickSurfacesArguments
 {
     public const int BlockX = 8;
     public const int BlockY = 32;
     public const int Threads = 256;
     [FieldOffset(0)] public Mirror.Upsample Op;
-    [FieldOffset(128)] public float* Bend;
+    [FieldOffset(176)] public float* Bend;
 }
 
-[StructLayout(LayoutKind.Explicit, Size = 88)]
+[StructLayout(LayoutKind.Explicit, Size = 344)]
 internal unsafe struct GatherHistogramsArguments
 {
     public const int BlockX = 16;
@@ -503,7 +627,7 @@ internal unsafe struct GatherHistogramsArguments
     [FieldOffset(0)] public Mirror.Warp Op;
 }
 
-[StructLayout(LayoutKind.Explicit, Size = 120)]
+[StructLayout(LayoutKind.Explicit, Size = 184)]
 internal unsafe struct TestSurfacesArguments
 {
     public const int BlockX = 32;
@@ -533,9 +657,28 @@ internal static class Mirror
         [FieldOffset(8)] public int CellsPerPixel;
     }
 
-    [StructLayout(LayoutKind.Explicit, Size = 32)]
+    [StructLayout(LayoutKind.Explicit, Size = 44)]
+    internal unsafe struct Lens
+    {
+        [FieldOffset(0)] public float FocalX;
+        [FieldOffset(4)] public float FocalY;
+        [FieldOffset(8)] public float CentreX;
+        [FieldOffset(12)] public float CentreY;
+        [FieldOffset(16)] public float K1;
+        [FieldOffset(20)] public float K2;
+        [FieldOffset(24)] public float P1;
+        [FieldOffset(28)] public float P2;
+        [FieldOffset(32)] public float K3;
+        [FieldOffset(36)] public float MostSquare;
+        [FieldOffset(40)] public int Steps;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 80)]
     internal unsafe struct Projection
     {
+        public const int NoLens = 0;
+        public const int LensAtSource = 1;
+        public const int LensAtTarget = 2;
         [FieldOffset(0)] public float Xx;
         [FieldOffset(4)] public float Xy;
         [FieldOffset(8)] public float X0;
@@ -544,6 +687,8 @@ internal static class Mirror
         [FieldOffset(20)] public float Y0;
         [FieldOffset(24)] public float Wx;
         [FieldOffset(28)] public float Wy;
+        [FieldOffset(32)] public int LensPlace;
+        [FieldOffset(36)] public Mirror.Lens Lens;
     }
 
     [StructLayout(LayoutKind.Explicit, Size = 8)]
@@ -560,13 +705,25 @@ internal static class Mirror
         [FieldOffset(4)] public float Photons;
     }
 
-    [StructLayout(LayoutKind.Explicit, Size = 16)]
+    [StructLayout(LayoutKind.Explicit, Size = 28)]
     internal unsafe struct PixelFacts
     {
         [FieldOffset(0)] public float Background;
-        [FieldOffset(4)] public float Exposure;
-        [FieldOffset(8)] public float Photons;
-        [FieldOffset(12)] public int LiveBins;
+        [FieldOffset(4)] public float Haze;
+        [FieldOffset(8)] public float Exposure;
+        [FieldOffset(12)] public float Photons;
+        [FieldOffset(16)] public int FirstLiveBin;
+        [FieldOffset(20)] public int EndLiveBin;
+        [FieldOffset(24)] public float LateBins;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 24)]
+    internal unsafe struct FixedReturns
+    {
+        [FieldOffset(0)] public float* Photons;
+        [FieldOffset(8)] public int FirstBin;
+        [FieldOffset(12)] public int Bins;
+        [FieldOffset(16)] public float Highest;
     }
 
     [StructLayout(LayoutKind.Explicit, Size = 8)]
@@ -586,7 +743,7 @@ internal static class Mirror
         [FieldOffset(24)] public int Bins;
     }
 
-    [StructLayout(LayoutKind.Explicit, Size = 80)]
+    [StructLayout(LayoutKind.Explicit, Size = 72)]
     internal unsafe struct SliceUse
     {
         [FieldOffset(0)] public Mirror.PhotonEvent* Events;
@@ -596,23 +753,22 @@ internal static class Mirror
         [FieldOffset(32)] public float* PixelWeights;
         [FieldOffset(40)] public float* Motion;
         [FieldOffset(48)] public float* RangeMotion;
-        [FieldOffset(56)] public int EventStride;
-        [FieldOffset(60)] public int Slices;
-        [FieldOffset(64)] public int Slice;
-        [FieldOffset(68)] public float Share;
-        [FieldOffset(72)] public float Weight;
+        [FieldOffset(56)] public int Slices;
+        [FieldOffset(60)] public int Slice;
+        [FieldOffset(64)] public float Share;
+        [FieldOffset(68)] public float Weight;
     }
 
     [StructLayout(LayoutKind.Explicit, Size = 16)]
-    internal unsafe struct UseLevel
+    internal unsafe struct ArrayPlace
     {
-        [FieldOffset(0)] public float Exposure;
-        [FieldOffset(4)] public float Background;
-        [FieldOffset(8)] public float Unused0;
-        [FieldOffset(12)] public float Unused1;
+        [FieldOffset(0)] public int Rows;
+        [FieldOffset(4)] public int Columns;
+        [FieldOffset(8)] public int Left;
+        [FieldOffset(12)] public int Top;
     }
 
-    [StructLayout(LayoutKind.Explicit, Size = 20)]
+    [StructLayout(LayoutKind.Explicit, Size = 24)]
     internal unsafe struct CellFacts
     {
         [FieldOffset(0)] public float Exposure;
@@ -620,9 +776,10 @@ internal static class Mirror
         [FieldOffset(8)] public float Height;
         [FieldOffset(12)] public float Scale;
         [FieldOffset(16)] public float Mass;
+        [FieldOffset(20)] public float Haze;
     }
 
-    [StructLayout(LayoutKind.Explicit, Size = 128)]
+    [StructLayout(LayoutKind.Explicit, Size = 224)]
     internal unsafe struct BetweenGuide
     {
         [FieldOffset(0)] public float* Earlier;
@@ -635,8 +792,8 @@ internal static class Mirror
         [FieldOffset(48)] public int GridWidth;
         [FieldOffset(52)] public int GridHeight;
         [FieldOffset(56)] public Mirror.Projection GuideToCells;
-        [FieldOffset(88)] public Mirror.Projection CellsToGuide;
-        [FieldOffset(120)] public float Share;
+        [FieldOffset(136)] public Mirror.Projection CellsToGuide;
+        [FieldOffset(216)] public float Share;
     }
 
     [StructLayout(LayoutKind.Explicit, Size = 48)]
@@ -651,37 +808,51 @@ internal static class Mirror
         [FieldOffset(40)] public float Share;
     }
 
-    [StructLayout(LayoutKind.Explicit, Size = 32)]
+    [StructLayout(LayoutKind.Explicit, Size = 40)]
     internal unsafe struct SliceSource
     {
         [FieldOffset(0)] public ushort* Binary;
-        [FieldOffset(8)] public float* Counts;
-        [FieldOffset(16)] public float* Reads;
-        [FieldOffset(24)] public int Frames;
+        [FieldOffset(8)] public Mirror.PhotonEvent* Entries;
+        [FieldOffset(16)] public int* Starts;
+        [FieldOffset(24)] public float* Reads;
+        [FieldOffset(32)] public int Frames;
     }
 
-    [StructLayout(LayoutKind.Explicit, Size = 104)]
+    [StructLayout(LayoutKind.Explicit, Size = 16)]
+    internal unsafe struct PixelTiming
+    {
+        [FieldOffset(0)] public int StartBin;
+        [FieldOffset(4)] public int FirstLiveBin;
+        [FieldOffset(8)] public int EndLiveBin;
+        [FieldOffset(12)] public float LateBins;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 160)]
     internal unsafe struct BinPhotons
     {
         public const int ClipRounds = 3;
         [FieldOffset(0)] public Mirror.SliceSource* Sources;
-        [FieldOffset(8)] public Mirror.PhotonEvent* Events;
-        [FieldOffset(16)] public int* Starts;
-        [FieldOffset(24)] public float* Exposures;
-        [FieldOffset(32)] public float* Totals;
-        [FieldOffset(40)] public Mirror.PixelFacts* Facts;
-        [FieldOffset(48)] public int Pixels;
-        [FieldOffset(52)] public int Slices;
-        [FieldOffset(56)] public int EventStride;
-        [FieldOffset(60)] public int RawBins;
-        [FieldOffset(64)] public int FirstBin;
-        [FieldOffset(68)] public int EndBin;
-        [FieldOffset(72)] public int Merged;
-        [FieldOffset(76)] public int Bins;
-        [FieldOffset(80)] public int BinStride;
-        [FieldOffset(84)] public int PileUp;
-        [FieldOffset(88)] public float PhotonsPerCount;
-        [FieldOffset(96)] public long SourceBytes;
+        [FieldOffset(8)] public Mirror.PixelTiming* Timings;
+        [FieldOffset(16)] public float* BinGains;
+        [FieldOffset(24)] public Mirror.FixedReturns Fixed;
+        [FieldOffset(48)] public Mirror.PhotonEvent* Events;
+        [FieldOffset(56)] public int* Starts;
+        [FieldOffset(64)] public float* Exposures;
+        [FieldOffset(72)] public float* Totals;
+        [FieldOffset(80)] public Mirror.PixelFacts* Facts;
+        [FieldOffset(88)] public Mirror.PixelTiming UsualTiming;
+        [FieldOffset(104)] public int Pixels;
+        [FieldOffset(108)] public int Slices;
+        [FieldOffset(112)] public int RawBins;
+        [FieldOffset(116)] public int GatedBins;
+        [FieldOffset(120)] public int Merged;
+        [FieldOffset(124)] public int Bins;
+        [FieldOffset(128)] public int BinStride;
+        [FieldOffset(132)] public int Reversed;
+        [FieldOffset(136)] public int Wraps;
+        [FieldOffset(140)] public float PulsesPerFrame;
+        [FieldOffset(144)] public float PhotonsPerCount;
+        [FieldOffset(152)] public long SourceBytes;
     }
 
     [StructLayout(LayoutKind.Explicit, Size = 96)]
@@ -699,11 +870,123 @@ internal static class Mirror
         [FieldOffset(88)] public float Mu;
     }
 
+    [StructLayout(LayoutKind.Explicit, Size = 1)]
+    internal unsafe struct Sampling
+    {
+        public const int Near = 0;
+        public const int Facing = 1;
+        public const int Smooth = 2;
+        public const int Finer = 3;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 1)]
+    internal unsafe struct Shaping
+    {
+        public const int None = 0;
+        public const int Rectify = 1;
+        public const int Squash = 2;
+        public const int Distance = 3;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 28)]
+    internal unsafe struct PlaneRead
+    {
+        [FieldOffset(0)] public int Offset;
+        [FieldOffset(4)] public int Width;
+        [FieldOffset(8)] public int Height;
+        [FieldOffset(12)] public int Sampling;
+        [FieldOffset(16)] public int Shift;
+        [FieldOffset(20)] public int Dx;
+        [FieldOffset(24)] public int Dy;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 68)]
+    internal unsafe struct LayerInput
+    {
+        [FieldOffset(0)] public Mirror.PlaneRead Value;
+        [FieldOffset(28)] public Mirror.PlaneRead Reference;
+        [FieldOffset(56)] public int Planes;
+        [FieldOffset(60)] public int Shaping;
+        [FieldOffset(64)] public float Scale;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 64)]
+    internal unsafe struct Convolve
+    {
+        public const int Block = 8;
+        [FieldOffset(0)] public float* Memory;
+        [FieldOffset(8)] public Mirror.LayerInput* Inputs;
+        [FieldOffset(16)] public float* Weights;
+        [FieldOffset(24)] public float* Addend;
+        [FieldOffset(32)] public float* Target;
+        [FieldOffset(40)] public int Width;
+        [FieldOffset(44)] public int Height;
+        [FieldOffset(48)] public int InputCount;
+        [FieldOffset(52)] public int Channels;
+        [FieldOffset(56)] public int Outputs;
+        [FieldOffset(60)] public int Size;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 88)]
+    internal unsafe struct ChooseDepth
+    {
+        [FieldOffset(0)] public Mirror.Convolve Layer;
+        [FieldOffset(64)] public Mirror.LayerInput* Candidates;
+        [FieldOffset(72)] public float* Depth;
+        [FieldOffset(80)] public int CandidateCount;
+        [FieldOffset(84)] public int CandidateChannels;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 88)]
+    internal unsafe struct DescribeReturns
+    {
+        public const float NoiseReach = 1.3f;
+        public const float Faintest = 0.015f;
+        public const float OwnSigmas = 4f;
+        public const float OwnPhotons = 1.2f;
+        public const float PooledPhotons = 6f;
+        public const float LeastMass = 1E-12f;
+        public const float WeakestMode = 0.06f;
+        [FieldOffset(0)] public float* Signal;
+        [FieldOffset(8)] public float* Pooled;
+        [FieldOffset(16)] public Mirror.CellFacts* Facts;
+        [FieldOffset(24)] public Mirror.SlotTable Slots;
+        [FieldOffset(56)] public float* Noise;
+        [FieldOffset(64)] public float* Planes;
+        [FieldOffset(72)] public Mirror.CellGrid Grid;
+        [FieldOffset(84)] public float PulseBins;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 1)]
+    internal unsafe struct Described
+    {
+        public const int Quantiles = 7;
+        public const int Low = 1;
+        public const int Median = 3;
+        public const int High = 5;
+        public const int Peak = 7;
+        public const int PooledPeak = 8;
+        public const int NearMode = 9;
+        public const int FarMode = 10;
+        public const int Depths = 11;
+        public const int Brightness = 11;
+        public const int Photons = 12;
+        public const int Background = 13;
+        public const int Sharpness = 14;
+        public const int NearFraction = 15;
+        public const int WeakerMode = 16;
+        public const int Clarity = 17;
+        public const int Pulse = 18;
+        public const int Noise = 19;
+        public const int Fineness = 20;
+        public const int Planes = 21;
+    }
+
     [StructLayout(LayoutKind.Explicit, Size = 72)]
     internal unsafe struct Equalise
     {
         public const int ReachBins = 5;
-        public const float FloorShare = 0.25f;
+        public const float FloorFraction = 0.25f;
         public const float FloorSigmas = 8f;
         public const float MostGain = 3f;
         [FieldOffset(0)] public float* Signal;
@@ -712,6 +995,57 @@ internal static class Mirror
         [FieldOffset(48)] public float* Gains;
         [FieldOffset(56)] public Mirror.CellGrid Grid;
         [FieldOffset(68)] public float PulseBins;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 32)]
+    internal unsafe struct GuideImage
+    {
+        [FieldOffset(0)] public void* Values;
+        [FieldOffset(8)] public int Width;
+        [FieldOffset(12)] public int Height;
+        [FieldOffset(16)] public int ValueBytes;
+        [FieldOffset(20)] public int Channels;
+        [FieldOffset(24)] public int PixelStep;
+        [FieldOffset(28)] public int ChannelStep;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 8)]
+    internal unsafe struct ToneCurve
+    {
+        public const float Brightest = 8f;
+        public const float Dusk = 0.01f;
+        [FieldOffset(0)] public float Black;
+        [FieldOffset(4)] public float Gain;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 48)]
+    internal unsafe struct ExtractGuide
+    {
+        public const int Grey = -1;
+        [FieldOffset(0)] public Mirror.GuideImage Guide;
+        [FieldOffset(32)] public float* Target;
+        [FieldOffset(40)] public int Channel;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 64)]
+    internal unsafe struct FindHaze
+    {
+        public const int RegionsAcross = 8;
+        public const int WideSteps = 9;
+        public const int MostSteps = 256;
+        public const int FitRounds = 4;
+        public const float LeastRiseFraction = 0.02f;
+        public const float MostAboveMedian = 1.2f;
+        [FieldOffset(0)] public float* Totals;
+        [FieldOffset(8)] public float* Weights;
+        [FieldOffset(16)] public Mirror.PixelFacts* Facts;
+        [FieldOffset(24)] public float* Shape;
+        [FieldOffset(32)] public int* Marks;
+        [FieldOffset(40)] public int Rows;
+        [FieldOffset(44)] public int Columns;
+        [FieldOffset(48)] public int Bins;
+        [FieldOffset(52)] public int BinStride;
+        [FieldOffset(56)] public int StepBins;
     }
 
     [StructLayout(LayoutKind.Explicit, Size = 64)]
@@ -764,6 +1098,39 @@ internal static class Mirror
         [FieldOffset(16)] public int Cells;
     }
 
+    [StructLayout(LayoutKind.Explicit, Size = 192)]
+    internal unsafe struct PlacePixels
+    {
+        public const float FlatBins = 1f;
+        public const float Reach = 0.02f;
+        public const float LeastWeight = 0.001f;
+        public const float ColourStep = 0.1f;
+        public const float UsualKeenness = 10f;
+        public const float UsualTolerance = 2f;
+        public const float LogLimit = 4f;
+        public const int Trust = 0;
+        public const int Bias = 1;
+        public const int Keenness = 2;
+        public const int Tolerance = 3;
+        public const int Colour = 4;
+        public const int HintPlanes = 7;
+        [FieldOffset(0)] public Mirror.GuideImage Guide;
+        [FieldOffset(32)] public float* CellDepth;
+        [FieldOffset(40)] public float* Tones;
+        [FieldOffset(48)] public float* Hints;
+        [FieldOffset(56)] public float* Evidence;
+        [FieldOffset(64)] public float* DepthMetres;
+        [FieldOffset(72)] public float* Confidence;
+        [FieldOffset(80)] public int GridWidth;
+        [FieldOffset(84)] public int GridHeight;
+        [FieldOffset(88)] public int EvidenceShift;
+        [FieldOffset(92)] public float OffsetMetres;
+        [FieldOffset(96)] public float BinMetres;
+        [FieldOffset(100)] public float Odds;
+        [FieldOffset(104)] public Mirror.ToneCurve Curve;
+        [FieldOffset(112)] public Mirror.Projection GuideToCells;
+    }
+
     [StructLayout(LayoutKind.Explicit, Size = 48)]
     internal unsafe struct Polish
     {
@@ -796,7 +1163,21 @@ internal static class Mirror
         [FieldOffset(60)] public float Outlier;
     }
 
-    [StructLayout(LayoutKind.Explicit, Size = 80)]
+    [StructLayout(LayoutKind.Explicit, Size = 152)]
+    internal unsafe struct ReduceColour
+    {
+        [FieldOffset(0)] public Mirror.GuideImage Guide;
+        [FieldOffset(32)] public float* Grey;
+        [FieldOffset(40)] public float* Tones;
+        [FieldOffset(48)] public int Width;
+        [FieldOffset(52)] public int Height;
+        [FieldOffset(56)] public float HalfWidth;
+        [FieldOffset(60)] public float HalfHeight;
+        [FieldOffset(64)] public Mirror.ToneCurve Curve;
+        [FieldOffset(72)] public Mirror.Projection CellsToGuide;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 128)]
     internal unsafe struct ReduceGuide
     {
         [FieldOffset(0)] public float* Source;
@@ -806,30 +1187,21 @@ internal static class Mirror
         [FieldOffset(24)] public int Width;
         [FieldOffset(28)] public int Height;
         [FieldOffset(32)] public Mirror.Projection TargetToSource;
-        [FieldOffset(64)] public float HalfWidth;
-        [FieldOffset(68)] public float HalfHeight;
-        [FieldOffset(72)] public float Gain;
+        [FieldOffset(112)] public float HalfWidth;
+        [FieldOffset(116)] public float HalfHeight;
+        [FieldOffset(120)] public float Gain;
     }
 
-    [StructLayout(LayoutKind.Explicit, Size = 56)]
+    [StructLayout(LayoutKind.Explicit, Size = 80)]
     internal unsafe struct SelectBins
     {
         [FieldOffset(0)] public int* EarlierMarks;
         [FieldOffset(8)] public int* LaterMarks;
-        [FieldOffset(16)] public Mirror.SlotTable Slots;
-        [FieldOffset(48)] public int Margin;
-    }
-
-    [StructLayout(LayoutKind.Explicit, Size = 80)]
-    internal unsafe struct ShiftRange
-    {
-        [FieldOffset(0)] public Mirror.SliceUse* Uses;
-        [FieldOffset(8)] public Mirror.SlotTable Slots;
-        [FieldOffset(40)] public float* Shifted;
-        [FieldOffset(48)] public Mirror.UseLevel* Levels;
-        [FieldOffset(56)] public Mirror.CellGrid MotionGrid;
-        [FieldOffset(68)] public int RangeCellsPerPixel;
-        [FieldOffset(72)] public int UseCount;
+        [FieldOffset(16)] public float* EarlierHaze;
+        [FieldOffset(24)] public float* LaterHaze;
+        [FieldOffset(32)] public float* HazeShape;
+        [FieldOffset(40)] public Mirror.SlotTable Slots;
+        [FieldOffset(72)] public int Margin;
     }
 
     [StructLayout(LayoutKind.Explicit, Size = 72)]
@@ -860,7 +1232,7 @@ internal static class Mirror
         [FieldOffset(60)] public int MostStride;
     }
 
-    [StructLayout(LayoutKind.Explicit, Size = 128)]
+    [StructLayout(LayoutKind.Explicit, Size = 176)]
     internal unsafe struct Upsample
     {
         public const int MeanLevels = 2;
@@ -876,51 +1248,93 @@ internal static class Mirror
         [FieldOffset(56)] public int GridWidth;
         [FieldOffset(60)] public int GridHeight;
         [FieldOffset(64)] public Mirror.Projection GuideToCells;
-        [FieldOffset(96)] public int Nearest;
-        [FieldOffset(100)] public float GuideGain;
-        [FieldOffset(104)] public float OffsetMetres;
-        [FieldOffset(108)] public float BinMetres;
-        [FieldOffset(112)] public float EdgeBins;
-        [FieldOffset(116)] public float RadiusCells;
-        [FieldOffset(120)] public float Contrast;
-        [FieldOffset(124)] public float Doubt;
+        [FieldOffset(144)] public int Nearest;
+        [FieldOffset(148)] public float GuideGain;
+        [FieldOffset(152)] public float OffsetMetres;
+        [FieldOffset(156)] public float BinMetres;
+        [FieldOffset(160)] public float EdgeBins;
+        [FieldOffset(164)] public float RadiusCells;
+        [FieldOffset(168)] public float Contrast;
+        [FieldOffset(172)] public float Doubt;
     }
 
-    [StructLayout(LayoutKind.Explicit, Size = 88)]
+    [StructLayout(LayoutKind.Explicit, Size = 24)]
+    internal unsafe struct ParallaxBand
+    {
+        [FieldOffset(0)] public int FirstBin;
+        [FieldOffset(4)] public int EndBin;
+        [FieldOffset(8)] public float InverseRange;
+        [FieldOffset(12)] public float LateBins;
+        [FieldOffset(16)] public float AcrossPixels;
+        [FieldOffset(20)] public float DownPixels;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 184)]
+    internal unsafe struct Parallax
+    {
+        [FieldOffset(0)] public Mirror.ParallaxBand* Bands;
+        [FieldOffset(8)] public int BandCount;
+        [FieldOffset(12)] public float X;
+        [FieldOffset(16)] public float Y;
+        [FieldOffset(20)] public float Z;
+        [FieldOffset(24)] public Mirror.Projection CellsToRays;
+        [FieldOffset(104)] public Mirror.Projection RaysToCells;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 344)]
     internal unsafe struct Warp
     {
         public const float Tiny = 1E-18f;
+        public const float FixedDrift = 0.1f;
+        public const float FixedSigmas = 3f;
         [FieldOffset(0)] public Mirror.SliceUse* Uses;
-        [FieldOffset(8)] public float* Shifted;
-        [FieldOffset(16)] public Mirror.UseLevel* Levels;
-        [FieldOffset(24)] public Mirror.SlotCount* Size;
-        [FieldOffset(32)] public float* Taps;
-        [FieldOffset(40)] public float* Signal;
-        [FieldOffset(48)] public Mirror.CellFacts* Facts;
-        [FieldOffset(56)] public Mirror.CellGrid Grid;
-        [FieldOffset(68)] public int MotionStep;
-        [FieldOffset(72)] public int UseCount;
-        [FieldOffset(76)] public int TapRadius;
-        [FieldOffset(80)] public int Normalise;
-        [FieldOffset(84)] public float TrustPower;
+        [FieldOffset(8)] public Mirror.SlotTable Slots;
+        [FieldOffset(40)] public float* HazeShape;
+        [FieldOffset(48)] public Mirror.FixedReturns Fixed;
+        [FieldOffset(72)] public Mirror.Parallax Parallax;
+        [FieldOffset(256)] public float* Taps;
+        [FieldOffset(264)] public float* Signal;
+        [FieldOffset(272)] public Mirror.CellFacts* Facts;
+        [FieldOffset(280)] public Mirror.CellGrid Grid;
+        [FieldOffset(292)] public Mirror.ArrayPlace Array;
+        [FieldOffset(308)] public int MotionStep;
+        [FieldOffset(312)] public int RangeCellsPerPixel;
+        [FieldOffset(316)] public int UseCount;
+        [FieldOffset(320)] public int TapRadius;
+        [FieldOffset(324)] public int Normalise;
+        [FieldOffset(328)] public float TrustPower;
+        [FieldOffset(336)] public long EventCount;
     }
 
-    [StructLayout(LayoutKind.Explicit, Size = 120)]
+    [StructLayout(LayoutKind.Explicit, Size = 12)]
+    internal unsafe struct PileUp
+    {
+        [FieldOffset(0)] public float PulsesPerFrame;
+        [FieldOffset(4)] public float BinsBefore;
+        [FieldOffset(8)] public float PeriodBins;
+    }
+
+    [StructLayout(LayoutKind.Explicit, Size = 184)]
     internal unsafe struct WeighEvidence
     {
+        public const float HazeDoubt = 0.05f;
         [FieldOffset(0)] public float* Signal;
         [FieldOffset(8)] public Mirror.CellFacts* Facts;
         [FieldOffset(16)] public float* Depth;
         [FieldOffset(24)] public float* Guide;
         [FieldOffset(32)] public Mirror.SlotTable Slots;
         [FieldOffset(64)] public float* Noise;
-        [FieldOffset(72)] public float* Evidence;
-        [FieldOffset(80)] public Mirror.CellGrid Grid;
-        [FieldOffset(92)] public Mirror.NoiseScaled ReachPixels;
-        [FieldOffset(100)] public Mirror.NoiseScaled Contrast;
-        [FieldOffset(108)] public float PulseBins;
-        [FieldOffset(112)] public float Threshold;
-        [FieldOffset(116)] public float PileUpBins;
+        [FieldOffset(72)] public float* HazeShape;
+        [FieldOffset(80)] public Mirror.FixedReturns Fixed;
+        [FieldOffset(104)] public float* Evidence;
+        [FieldOffset(112)] public Mirror.CellGrid Grid;
+        [FieldOffset(124)] public Mirror.ArrayPlace Array;
+        [FieldOffset(140)] public Mirror.NoiseScaled ReachPixels;
+        [FieldOffset(148)] public Mirror.NoiseScaled Contrast;
+        [FieldOffset(156)] public Mirror.PileUp PileUp;
+        [FieldOffset(168)] public float PulseBins;
+        [FieldOffset(172)] public float Threshold;
+        [FieldOffset(176)] public float BackgroundDoubt;
     }
 
     [StructLayout(LayoutKind.Explicit, Size = 32)]

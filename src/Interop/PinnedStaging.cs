@@ -1,8 +1,8 @@
 namespace SpadFast.Interop;
 
 /// <summary>
-/// Page-locked host memory for queued copies. Pieces are handed out in turn and all come back at once, when the
-/// stream has been waited for. It grows during the first frames, and then stays as it is.
+/// Page-locked host memory for queued copies. Pieces are handed out in turn and all come back at once, when their
+/// copies have been waited for. It grows during the first frames, and then stays as it is.
 /// </summary>
 internal sealed class PinnedStaging(CudaContext context) : IDisposable
 {

@@ -6,14 +6,15 @@ namespace SpadFast.Interop;
 /// <summary>The PTX that the build embedded: one module for each .cu file, or none if it had no compiler.</summary>
 internal static class PtxModules
 {
-    public const string WhyAbsent = "this build has no CUDA kernels (install CMake, make and either nvcc or clang, and build again)";
+    public const string WhyAbsent = "this build has no CUDA kernels (install CMake, make and clang, and build again)";
 
     private const string Suffix = ".ptx";
 
     public static bool ArePresent => Names.Any();
 
-    public static IEnumerable<string> Names =>
-        Assembly.GetManifestResourceNames().Where(name => name.EndsWith(Suffix, StringComparison.Ordinal)).Select(name => name[..^Suffix.Length]);
+    public static IEnumerable<string> Names => Assembly.GetManifestResourceNames()
+        .Where(name => name.EndsWith(Suffix, StringComparison.Ordinal))
+        .Select(name => name[..^Suffix.Length]);
 
     private static Assembly Assembly => typeof(PtxModules).Assembly;
 
@@ -27,7 +28,7 @@ internal static class PtxModules
         return ptx;
     }
 
-    /// <summary>What the modules ask of driver and card, such as "PTX 5.0 for sm_60".</summary>
+    /// <summary>What the modules ask of driver and card, such as "PTX 6.0 for sm_60".</summary>
     public static string Describe()
     {
         string[] lines = Encoding.ASCII.GetString(Read(Names.First())).Split('\n', StringSplitOptions.TrimEntries);

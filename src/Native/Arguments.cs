@@ -24,7 +24,9 @@ internal static unsafe class Arguments
         uint size = value is null ? throw Null(name) : *(uint*)value;
         if (size != sizeof(T))
         {
-            throw new InvalidInputException($"{name}.size is {size}, but this library's struct has {sizeof(T)} bytes. Set it to the struct's sizeof, with the header of this release.");
+            throw new InvalidInputException(
+                $"{name}.size is {size}, but this library's struct has {sizeof(T)} bytes. "
+                + "Set it to the struct's sizeof, with the header of this release.");
         }
 
         return ref *value;

@@ -1,12 +1,13 @@
 using System.Runtime.InteropServices;
 using SpadFast.Engine;
+using SpadFast.Formats.Results;
 
 namespace SpadFast.Native;
 
 /// <summary>The functions of spadfast.h. An exception that left one would end the host's process, so each catches all.</summary>
 internal static unsafe class Exports
 {
-    private static readonly byte* VersionText = (byte*)Marshal.StringToCoTaskMemUTF8(typeof(Exports).Assembly.GetName().Version!.ToString(3));
+    private static readonly byte* VersionText = (byte*)Marshal.StringToCoTaskMemUTF8(ProductVersion.Text);
 
     private delegate PushStatus Pusher<T>(DepthEngine engine, ReadOnlySpan<T> values, double timeSeconds, CancellationToken cancellation);
 
@@ -22,17 +23,20 @@ internal static unsafe class Exports
     [UnmanagedCallersOnly(EntryPoint = "spadfast_create")]
     public static Status Create(NativeSensor* sensor, NativeOptions* options, nint* engine)
     {
+        var setup = new NativeSetup(sensor, options);
+        return Open(&setup, engine);
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "spadfast_create_from")]
+    public static Status CreateFrom(NativeSetup* setup, nint* engine) => Open(setup, engine);
+
+    [UnmanagedCallersOnly(EntryPoint = "spadfast_plan_memory")]
+    public static Status PlanMemory(NativeSetup* setup, NativeMemoryPlan* plan)
+    {
         try
         {
-            if (engine is null)
-            {
-                throw Arguments.Null(nameof(engine));
-            }
-
-            *engine = 0;
-            *engine = Session.Open(new DepthEngine(
-                Arguments.Struct(sensor, nameof(sensor)).ToDescription(),
-                options is null ? null : Arguments.Struct(options, nameof(options)).ToOptions()));
+            NativeSetup given = Arguments.Struct(setup, nameof(setup));
+            Arguments.Struct(plan, nameof(plan)) = new NativeMemoryPlan(DepthEngine.PlanMemory(given.ToDescription(), given.ToOptions()));
             return Status.Ok;
         }
         catch (Exception exception)
@@ -70,23 +74,35 @@ internal static unsafe class Exports
 
     [UnmanagedCallersOnly(EntryPoint = "spadfast_push_histogram_u16")]
     public static Status PushHistogramU16(nint engine, ushort* counts, nuint length, double timeSeconds) =>
-        Push(engine, counts, length, nameof(counts), timeSeconds, static (to, values, time, token) => to.PushHistogram(values, time, token));
+        Push(engine, counts, length, nameof(counts), timeSeconds, static (to, frame, time, stop) => to.PushHistogram(frame, time, stop));
 
     [UnmanagedCallersOnly(EntryPoint = "spadfast_push_histogram_f32")]
     public static Status PushHistogramF32(nint engine, float* counts, nuint length, double timeSeconds) =>
-        Push(engine, counts, length, nameof(counts), timeSeconds, static (to, values, time, token) => to.PushHistogram(values, time, token));
+        Push(engine, counts, length, nameof(counts), timeSeconds, static (to, frame, time, stop) => to.PushHistogram(frame, time, stop));
 
     [UnmanagedCallersOnly(EntryPoint = "spadfast_push_guide_u8")]
     public static Status PushGuideU8(nint engine, byte* grey, nuint length, double timeSeconds) =>
-        Push(engine, grey, length, nameof(grey), timeSeconds, static (to, values, time, token) => to.PushGuide(values, time, token));
+        Push(engine, grey, length, nameof(grey), timeSeconds, static (to, frame, time, stop) => to.PushGuide(frame, time, stop));
 
     [UnmanagedCallersOnly(EntryPoint = "spadfast_push_guide_u16")]
     public static Status PushGuideU16(nint engine, ushort* grey, nuint length, double timeSeconds) =>
-        Push(engine, grey, length, nameof(grey), timeSeconds, static (to, values, time, token) => to.PushGuide(values, time, token));
+        Push(engine, grey, length, nameof(grey), timeSeconds, static (to, frame, time, stop) => to.PushGuide(frame, time, stop));
 
     [UnmanagedCallersOnly(EntryPoint = "spadfast_push_guide_f32")]
     public static Status PushGuideF32(nint engine, float* grey, nuint length, double timeSeconds) =>
-        Push(engine, grey, length, nameof(grey), timeSeconds, static (to, values, time, token) => to.PushGuide(values, time, token));
+        Push(engine, grey, length, nameof(grey), timeSeconds, static (to, frame, time, stop) => to.PushGuide(frame, time, stop));
+
+    [UnmanagedCallersOnly(EntryPoint = "spadfast_push_colour_guide_u8")]
+    public static Status PushColourGuideU8(nint engine, byte* rgb, nuint length, double timeSeconds) =>
+        Push(engine, rgb, length, nameof(rgb), timeSeconds, static (to, frame, time, stop) => to.PushColourGuide(frame, time, stop));
+
+    [UnmanagedCallersOnly(EntryPoint = "spadfast_push_colour_guide_u16")]
+    public static Status PushColourGuideU16(nint engine, ushort* rgb, nuint length, double timeSeconds) =>
+        Push(engine, rgb, length, nameof(rgb), timeSeconds, static (to, frame, time, stop) => to.PushColourGuide(frame, time, stop));
+
+    [UnmanagedCallersOnly(EntryPoint = "spadfast_push_colour_guide_f32")]
+    public static Status PushColourGuideF32(nint engine, float* rgb, nuint length, double timeSeconds) =>
+        Push(engine, rgb, length, nameof(rgb), timeSeconds, static (to, frame, time, stop) => to.PushColourGuide(frame, time, stop));
 
     [UnmanagedCallersOnly(EntryPoint = "spadfast_receive")]
     public static Status Receive(nint engine, float* depth, float* confidence, nuint length, NativeMapInfo* info, double waitSeconds)
@@ -124,6 +140,26 @@ internal static unsafe class Exports
         try
         {
             Arguments.Struct(info, nameof(info)) = new NativeEngineInfo(Session.Find(engine).Engine);
+            return Status.Ok;
+        }
+        catch (Exception exception)
+        {
+            return LastError.Record(exception);
+        }
+    }
+
+    private static Status Open(NativeSetup* setup, nint* engine)
+    {
+        try
+        {
+            if (engine is null)
+            {
+                throw Arguments.Null(nameof(engine));
+            }
+
+            *engine = 0;
+            NativeSetup given = Arguments.Struct(setup, nameof(setup));
+            *engine = Session.Open(new DepthEngine(given.ToDescription(), given.ToOptions()));
             return Status.Ok;
         }
         catch (Exception exception)

@@ -78,7 +78,9 @@ internal readonly struct NativeOptions
             QueueGuides = queueGuides == 0 ? defaults.QueueGuides : queueGuides,
             InTimeOrder = inTimeOrder != 0,
             ToleranceMetres = toleranceMetres == 0 ? null : toleranceMetres,
-            StallTimeout = stallTimeoutSeconds == 0 ? defaults.StallTimeout : Arguments.Duration(stallTimeoutSeconds, "options.stall_timeout_s"),
+            StallTimeout = stallTimeoutSeconds == 0
+                ? defaults.StallTimeout
+                : Arguments.Duration(stallTimeoutSeconds, "options.stall_timeout_s"),
         };
     }
 }

@@ -13,6 +13,15 @@ internal readonly struct NativeMapInfo(DepthMapInfo info)
     public readonly double TimeSeconds = info.TimeSeconds, ChangeMetres = info.ChangeMetres;
 }
 
+/// <summary>spadfast_memory_plan.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal readonly struct NativeMemoryPlan(MemoryPlan plan)
+{
+    public readonly int Size = Unsafe.SizeOf<NativeMemoryPlan>(), Fits = plan.Refusal is null ? 1 : 0;
+    public readonly long CpuBytes = plan.CpuBytes, CudaHostBytes = plan.CudaHostBytes, CudaDeviceBytes = plan.CudaDeviceBytes;
+    public readonly long AvailableBytes = plan.AvailableBytes;
+}
+
 /// <summary>spadfast_stream_counters.</summary>
 [StructLayout(LayoutKind.Sequential)]
 internal readonly struct NativeStreamCounters(StreamCounters counters)

@@ -26,7 +26,9 @@ internal sealed class Session(DepthEngine engine)
         get
         {
             CancellationToken token = source.Token;
-            return token.IsCancellationRequested ? throw new OperationCanceledException("The engine was cancelled. Reset it to go on.") : token;
+            return token.IsCancellationRequested
+                ? throw new OperationCanceledException("The engine was cancelled. Reset it to go on.")
+                : token;
         }
     }
 

@@ -1,7 +1,8 @@
-/* libspadfast.so. Ahead-of-time code has one vector width, so the engine is built once for each. This loads the
- * widest build that the processor runs, from the folder that it lies in itself, and forwards every call. */
+/* libspadfast.so. It loads the widest build of the engine that the processor runs, from the folder that it lies in
+ * itself, and forwards every call. */
 #define _GNU_SOURCE
 #include "spadfast.h"
+#include "vector_bits.h"
 
 #include <dlfcn.h>
 #include <limits.h>
@@ -23,18 +24,6 @@ __attribute__((constructor)) static void find_folder(void) {
     }
 }
 
-/* The x86-64-v3 and v4 levels, by feature: compilers before GCC 12 do not know the levels' names. */
-static int processor_bits(void) {
-#ifdef __x86_64__
-#define HAS __builtin_cpu_supports
-    __builtin_cpu_init();
-    if (HAS("avx2") && HAS("fma") && HAS("bmi") && HAS("bmi2")) {
-        return HAS("avx512f") && HAS("avx512bw") && HAS("avx512cd") && HAS("avx512dq") && HAS("avx512vl") ? 512 : 256;
-    }
-#endif
-    return 128;
-}
-
 /* Each function as: return type, name, its result when no build loads, parameters, arguments. */
 #define STATUS(X, name, parameters, arguments) X(spadfast_status, name, SPADFAST_ERROR_MISSING, parameters, arguments)
 #define CONTROL(X, name) STATUS(X, name, (spadfast_engine * engine), (engine))
@@ -48,6 +37,10 @@ static int processor_bits(void) {
     X(spadfast_status, create, refuse_create(engine),                                                                  \
       (const spadfast_sensor* sensor, const spadfast_options* options, spadfast_engine** engine),                      \
       (sensor, options, engine))                                                                                       \
+    X(spadfast_status, create_from, refuse_create(engine), (const spadfast_setup* setup, spadfast_engine** engine),    \
+      (setup, engine))                                                                                                 \
+    STATUS(X, plan_memory, (const spadfast_setup* setup, spadfast_memory_plan* plan), (setup, plan))                   \
+    STATUS(X, internal_reconstruct, (const char* request, const void* host), (request, host))                          \
     STATUS(X, push_binary_frames,                                                                                      \
            (spadfast_engine * engine, const uint16_t* frames, size_t length, const double* times_s, size_t count),     \
            (engine, frames, length, times_s, count))                                                                   \
@@ -56,6 +49,9 @@ static int processor_bits(void) {
     PUSH(X, push_guide_u8, uint8_t)                                                                                    \
     PUSH(X, push_guide_u16, uint16_t)                                                                                  \
     PUSH(X, push_guide_f32, float)                                                                                     \
+    PUSH(X, push_colour_guide_u8, uint8_t)                                                                             \
+    PUSH(X, push_colour_guide_u16, uint16_t)                                                                           \
+    PUSH(X, push_colour_guide_f32, float)                                                                              \
     STATUS(                                                                                                            \
         X, receive,                                                                                                    \
         (spadfast_engine * engine, float* depth, float* confidence, size_t length, spadfast_map_info* info, double s), \
@@ -70,19 +66,15 @@ static int processor_bits(void) {
 FUNCTIONS(DECLARE)
 
 static void load(void) {
-    int bits = processor_bits();
-    const char* limit = getenv("SPADFAST_MAX_VECTOR_BITS");
-    if (limit && *limit) {
-        if (strcmp(limit, "128") && strcmp(limit, "256") && strcmp(limit, "512")) {
-            snprintf(load_error, sizeof load_error, "SPADFAST_MAX_VECTOR_BITS is '%s'. Use 128, 256 or 512.", limit);
-            return;
-        }
-        bits = atoi(limit) < bits ? atoi(limit) : bits;
+    int bits = allowed_bits();
+    if (bits == 0) {
+        snprintf(load_error, sizeof load_error, WRONG_BITS_LIMIT, getenv(BITS_LIMIT));
+        return;
     }
 
     /* A missing build is an error. Falling back to a narrower one would lose speed without a word. */
     char path[PATH_MAX + 32];
-    snprintf(path, sizeof path, "%s/libspadfast-%d.so", folder, bits);
+    snprintf(path, sizeof path, BUILD_PATH, folder, bits);
     void* library = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
 #define FIND(type, name, failure, parameters, arguments) &&(loaded_##name = dlsym(library, "spadfast_" #name))
     if (library FUNCTIONS(FIND)) {

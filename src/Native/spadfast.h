@@ -45,6 +45,7 @@ enum { SPADFAST_METHOD_PLUG_AND_PLAY = 0, SPADFAST_METHOD_NAIVE = 1 };
 enum { SPADFAST_ALIGN_XYZ = 0, SPADFAST_ALIGN_XY = 1, SPADFAST_ALIGN_NONE = 2 };
 enum { SPADFAST_BACKEND_AUTO = 0, SPADFAST_BACKEND_CPU = 1, SPADFAST_BACKEND_CUDA = 2 };
 enum { SPADFAST_OVERFLOW_BLOCK = 0, SPADFAST_OVERFLOW_DROP = 1 };
+enum { SPADFAST_PRIOR_DEFAULT = 0, SPADFAST_PRIOR_LEARNED = 1, SPADFAST_PRIOR_GUIDED = 2 };
 
 /* The SPAD array and the camera beside it. The fields from `rows` to `frames_per_guide` are required. */
 typedef struct spadfast_sensor {
@@ -85,9 +86,50 @@ typedef struct spadfast_options {
     int32_t threads;        /* CPU threads, the receiving one included. Default: one for each core. */
     int32_t queue_guides;   /* Length of the input queues in guide periods, 2 to 1024. Default 4. */
     int32_t in_time_order;  /* Not 0: both streams are pushed merged in time order, so a gap never causes a wait. */
-    double tolerance_m;     /* Passes stop once depth changes by less than this, as an RMS. */
+    double tolerance_m;     /* With 4 or more iterations: skip to the last pass once depth changes by less (RMS). */
     double stall_timeout_s; /* How long a blocked push waits for the other stream. Default 5. May be INFINITY. */
 } spadfast_options;
+
+/* How a real rig differs from an ideal one. Every field is optional. Tables are laid out as the frames are pushed. */
+typedef struct spadfast_rig {
+    uint32_t size;
+    int32_t bins_reversed;        /* Not 0: later bins are nearer. range_offset_m stays the nearest bin's range. */
+    const char* calibration;      /* The path, in UTF-8, of a file that `spadfast calibrate` wrote. */
+    const float* pixel_offsets_m; /* [row][column]: what each pixel adds to the true range. */
+    size_t pixel_offsets_length;
+    const uint8_t* bad_pixels; /* [row][column]: not 0 where a pixel is to be ignored. */
+    size_t bad_pixels_length;
+    const float* relative_bin_widths; /* [row][column][bin] or [bin]: 1 for an even bin. */
+    size_t relative_bin_widths_length;
+    const float* fixed_returns; /* [row][column][bin] or [bin]: mean counts that the optics add to each frame. */
+    size_t fixed_returns_length;
+    double pulses_per_frame;      /* Each histogram sums this many first-photon trials, so correct it for pile-up. */
+    double wrap_before_m;         /* The bins span one laser period, and a nearer return is one period further. */
+    double photon_lag;            /* Photon frames were taken this many guide periods later than their stamps say. */
+    double field_of_view_degrees; /* The angle across the guide, for a camera whose matrix is not known. */
+    double camera_matrix[9];      /* OpenCV's, row by row: fx 0 cx 0 fy cy 0 0 1. */
+    double camera_distortion[5];  /* OpenCV's k1 k2 p1 p2 k3. */
+    double array_offset_m[3];     /* Where the array is, seen from the camera: right, down, ahead. */
+} spadfast_rig;
+
+/* All that describes an engine. Only `sensor` is required. */
+typedef struct spadfast_setup {
+    uint32_t size;
+    int32_t prior; /* SPADFAST_PRIOR_. The default is the learned one. */
+    const spadfast_sensor* sensor;
+    const spadfast_rig* rig;
+    const spadfast_options* options;
+} spadfast_setup;
+
+/* The memory that an engine would set aside. */
+typedef struct spadfast_memory_plan {
+    uint32_t size;
+    int32_t fits;              /* 0 if the CPU back end would refuse the job here. spadfast_create then says why. */
+    int64_t cpu_bytes;         /* The computer's memory, with the CPU back end. */
+    int64_t cuda_host_bytes;   /* The computer's memory, with the CUDA back end. */
+    int64_t cuda_device_bytes; /* The card's memory, with the CUDA back end. */
+    int64_t available_bytes;   /* The most that a job may plan on this computer. */
+} spadfast_memory_plan;
 
 /* Facts about one depth map. */
 typedef struct spadfast_map_info {
@@ -121,7 +163,7 @@ typedef struct spadfast_engine_info {
     spadfast_stream_counters guides;
 } spadfast_engine_info;
 
-/* The library's version, such as "0.1.0". Empty if the library could not load. */
+/* The library's version, such as "0.2.0". Empty if the library could not load. */
 const char* spadfast_version(void);
 
 /* Width of the CPU kernels' vectors on this machine: 128, 256 or 512. Negative if the library could not load. */
@@ -133,6 +175,12 @@ const char* spadfast_last_error(void);
 /* Checks the description, picks a back end and plans all memory. `options` may be NULL. */
 spadfast_status spadfast_create(const spadfast_sensor* sensor, const spadfast_options* options,
                                 spadfast_engine** engine);
+
+/* The same, with a rig or a choice of prior. */
+spadfast_status spadfast_create_from(const spadfast_setup* setup, spadfast_engine** engine);
+
+/* Totals the memory that spadfast_create_from would take. It takes none, and opens no device. */
+spadfast_status spadfast_plan_memory(const spadfast_setup* setup, spadfast_memory_plan* plan);
 
 /* Wakes waiting calls, which return SPADFAST_ERROR_HANDLE, and frees all memory. NULL is ignored, as by free. */
 spadfast_status spadfast_destroy(spadfast_engine* engine);
@@ -152,6 +200,13 @@ spadfast_status spadfast_push_histogram_f32(spadfast_engine* engine, const float
 spadfast_status spadfast_push_guide_u8(spadfast_engine* engine, const uint8_t* grey, size_t length, double time_s);
 spadfast_status spadfast_push_guide_u16(spadfast_engine* engine, const uint16_t* grey, size_t length, double time_s);
 spadfast_status spadfast_push_guide_f32(spadfast_engine* engine, const float* grey, size_t length, double time_s);
+
+/* Queue one colour guide, [y][x][3] in the order red, green, blue, of any scale. */
+spadfast_status spadfast_push_colour_guide_u8(spadfast_engine* engine, const uint8_t* rgb, size_t length,
+                                              double time_s);
+spadfast_status spadfast_push_colour_guide_u16(spadfast_engine* engine, const uint16_t* rgb, size_t length,
+                                               double time_s);
+spadfast_status spadfast_push_colour_guide_f32(spadfast_engine* engine, const float* rgb, size_t length, double time_s);
 
 /* Computes the next map into two buffers, each [y][x] with `length` elements. `info` may be NULL.
  * Waits for input at most `wait_s`, which may be 0 or INFINITY.

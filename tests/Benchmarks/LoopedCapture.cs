@@ -1,6 +1,6 @@
 using SpadFast.Engine;
-using SpadFast.Engine.Batch;
 using SpadFast.Engine.Simulation;
+using SpadFast.Engine.Sources;
 
 namespace SpadFast.Benchmarks;
 
@@ -14,7 +14,8 @@ internal sealed record LoopedCapture(MemoryCapture Clip, int GuideCount) : ICapt
 
     public long PhotonFrameCount => (GuideCount - 1) * (long)Sensor.FramesPerGuide;
 
-    public static LoopedCapture Of(Workload workload, int guides) => new(MemoryCapture.Load(new SimulatedCapture(workload.Simulation)), guides);
+    public static LoopedCapture Of(Workload workload, int guides) =>
+        new(MemoryCapture.Load(new SimulatedCapture(workload.Simulation)), guides);
 
     /// <summary>The same frames at another guide rate, for a stretch of time.</summary>
     public LoopedCapture At(double guideRateHertz, double seconds) =>

@@ -11,9 +11,12 @@ internal static class Report
     public static void Machine()
     {
         const string CpuInfo = "/proc/cpuinfo";
-        string? model = File.Exists(CpuInfo) ? File.ReadLines(CpuInfo).FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal)) : null;
+        string? model = File.Exists(CpuInfo)
+            ? File.ReadLines(CpuInfo).FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))
+            : null;
         string processor = model?.Split(':')[1].Trim() ?? RuntimeInformation.ProcessArchitecture.ToString();
-        Console.WriteLine($"{processor}, {Environment.ProcessorCount} cores, {DepthEngine.VectorBits}-bit vectors, {RuntimeInformation.FrameworkDescription}");
+        string runtime = RuntimeInformation.FrameworkDescription;
+        Console.WriteLine($"{processor}, {Environment.ProcessorCount} cores, {DepthEngine.VectorBits}-bit vectors, {runtime}");
     }
 
     public static void Table(params string[] headings)

@@ -18,9 +18,16 @@ internal sealed record Workload(string Name, SimulationOptions Simulation)
 
     public static Workload Vl53l8 { get; } = new("VL53L8", new() { Sensor = SensorPresets.Vl53l8, PhotonsPerPixel = 400 });
 
-    public static Workload Kestrel { get; } = new("Kestrel, summed", new() { Sensor = SensorPresets.Kestrel, PhotonsPerPixel = 600, SignalToBackground = 0.25, Sky = true });
+    public static Workload Kestrel { get; } = new("Kestrel, summed", new()
+    {
+        Sensor = SensorPresets.Kestrel,
+        PhotonsPerPixel = 600,
+        SignalToBackground = 0.25,
+        Sky = true,
+    });
 
-    public static Workload KestrelRaw { get; } = new("Kestrel, raw", Kestrel.Simulation with { Sensor = SensorPresets.KestrelRaw, Guides = 5 });
+    public static Workload KestrelRaw { get; } = new(
+        "Kestrel, raw", Kestrel.Simulation with { Sensor = SensorPresets.KestrelRaw, Guides = 5 });
 
     public static Workload[] All { get; } = [Paper, FineBins, LongRange, Quantic, Vl53l8, Kestrel, KestrelRaw];
 

@@ -18,9 +18,9 @@ public sealed class AutoCornersTests : IDisposable
         Outcome outcome = Must("reconstruct", scratch["c"], "-o", scratch["auto"], "--sensor-corners", "auto", "--frames", "2:4");
         Assert.Contains(": mirrored, turned 2.", outcome.Output);
         string printed = outcome.Output.Split('"')[1];
-        static IEnumerable<double> Numbers(JsonNode corners) => corners.AsArray().SelectMany(point => point.AsArray()).Select(number => (double)number);
-        Assert.All(Numbers(JsonNode.Parse(Mirrored)).Zip(Numbers(JsonNode.Parse(printed))), pair => Assert.Equal(pair.First, pair.Second, 12.5 / 4));
-        Assert.Equal(Numbers(JsonNode.Parse(printed)), Numbers(JsonNode.Parse(File.ReadAllText(scratch["auto/run.json"]))["capture"]["sensor_corners"]));
+        Assert.All(Numbers(Mirrored).Zip(Numbers(printed)), pair => Assert.Equal(pair.First, pair.Second, 12.5 / 4));
+        JsonNode recorded = JsonNode.Parse(File.ReadAllText(scratch["auto/run.json"]))["capture"]["sensor_corners"];
+        Assert.Equal(Numbers(printed), Numbers(recorded.ToJsonString()));
         Assert.InRange(GreyImage.Read(scratch["auto/registration.png"]).Values.Distinct().Count(), 100, int.MaxValue);
 
         Must("reconstruct", scratch["c"], "-o", scratch["given"], "--sensor-corners", printed, "--frames", "2:4");
@@ -36,4 +36,7 @@ public sealed class AutoCornersTests : IDisposable
     }
 
     public void Dispose() => scratch.Dispose();
+
+    private static IEnumerable<double> Numbers(string corners) =>
+        JsonNode.Parse(corners).AsArray().SelectMany(point => point.AsArray()).Select(number => (double)number);
 }

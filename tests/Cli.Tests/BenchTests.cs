@@ -18,10 +18,13 @@ public sealed class BenchTests
         }
 
         JsonObject json = [];
-        new BenchResult([Timed(40), Timed(4), Timed(2)], new MachinePeaks(8e9, 50e9)).AddTo(json);
-        Assert.Equal((4, 0.5, """{"range_motion":2}""", "[1]"), ((double)json["seconds"], (double)json["maps_per_second"], json["stages"].ToJsonString(), json["pass_seconds"].ToJsonString()));
+        BenchRun[] runs = [Timed(40), Timed(4), Timed(2)];
+        new BenchResult(runs, runs, new MachinePeaks(8e9, 50e9)).AddTo(json);
+        Assert.Equal((4, 0.5), ((double)json["seconds"], (double)json["maps_per_second"]));
+        Assert.Equal(("""{"range_motion":2}""", "[1]"), (json["stages"].ToJsonString(), json["pass_seconds"].ToJsonString()));
         JsonNode rates = json["stage_rates"]["range_motion"];
-        Assert.Equal((2e9, 0.25, 0.1), ((double)rates["bytes_per_second"], (double)rates["share_of_copy"], (double)rates["share_of_multiply_add"]));
+        Assert.Equal(2e9, (double)rates["bytes_per_second"]);
+        Assert.Equal((0.25, 0.1), ((double)rates["share_of_copy"], (double)rates["share_of_multiply_add"]));
 
         // The six waits are 0.5, 1, 1.5, 3, 10 and 30.
         Assert.Equal(2.25, (double)json["map_seconds_p50"], 9);
@@ -50,7 +53,8 @@ public sealed class BenchTests
     {
         using var scratch = new ScratchFolder();
         CommandLine.Must("simulate", "-o", scratch["capture"], "--sensor", "small");
-        JsonNode json = CommandLine.Must("bench", scratch["capture"], "--frames", "1:4", "--runs", "2", "--threads", "1", "--backend", "cpu", "--trace", scratch["trace.json"], "--json").Json;
+        string[] shortRun = ["--frames", "1:4", "--runs", "2", "--threads", "1", "--backend", "cpu"];
+        JsonNode json = CommandLine.Must(["bench", scratch["capture"], .. shortRun, "--trace", scratch["trace.json"], "--json"]).Json;
         Assert.Equal((3, 2), ((int)json["maps"], (int)json["runs"]));
         Assert.InRange((double)json["stages"]["flow"], double.Epsilon, (double)json["seconds"]);
         Assert.True((double)json["stage_rates"]["flow"]["share_of_multiply_add"] > 0);

@@ -16,7 +16,8 @@ public sealed class FlowTests : IDisposable
     [Fact]
     public void The_flow_leads_from_a_to_b_as_dx_then_dy()
     {
-        Assert.True((double)Must("flow", Picture("a.png", 0, 0), Picture("b.png", 3, -1.5), "-o", scratch["flow.npy"], "--json").Json["seconds"] > 0);
+        string a = Picture("a.png", 0, 0), b = Picture("b.png", 3, -1.5);
+        Assert.True((double)Must("flow", a, b, "-o", scratch["flow.npy"], "--json").Json["seconds"] > 0);
         using ArrayFile file = ArrayFile.Open(scratch["flow.npy"]);
         Assert.Equal([Height, Width, 2], file.Shape);
         float[] middle = file.ReadAll().AsSpan(2 * ((Height / 2 * Width) + (Width / 2)), 2).ToArray();
@@ -38,7 +39,8 @@ public sealed class FlowTests : IDisposable
         byte Level(int pixel)
         {
             double x = (pixel % width) - right, y = (pixel / width) - down;
-            return (byte)(128 + (50 * Math.Sin((0.21 * x) + (0.08 * y))) + (50 * Math.Cos((0.27 * y) - (0.11 * x))) + (20 * Math.Sin(0.006 * x * y)));
+            double waves = Math.Sin((0.21 * x) + (0.08 * y)) + Math.Cos((0.27 * y) - (0.11 * x));
+            return (byte)(128 + (50 * waves) + (20 * Math.Sin(0.006 * x * y)));
         }
 
         File.WriteAllBytes(scratch[name], PngWriter.Grey8([.. Enumerable.Range(0, width * Height).Select(Level)], width, Height));

@@ -44,6 +44,9 @@ public sealed class InspectTests : IDisposable
     }
 
     [SkippableFact]
-    public void Every_file_from_other_readers_test_suites_is_listed() =>
-        Assert.All(Directory.GetDirectories(Checkout.Shared("data/formats")).SelectMany(Directory.GetFiles), file => Assert.NotEmpty(CommandLine.Must("inspect", file, "--json").Json["variables"].AsArray()));
+    public void Every_file_from_other_readers_test_suites_is_listed()
+    {
+        IEnumerable<string> files = Directory.GetDirectories(Checkout.Shared("data/formats")).SelectMany(Directory.GetFiles);
+        Assert.All(files, file => Assert.NotEmpty(CommandLine.Must("inspect", file, "--json").Json["variables"].AsArray()));
+    }
 }

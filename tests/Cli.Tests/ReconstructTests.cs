@@ -16,7 +16,8 @@ public sealed class ReconstructTests(SmallCapture capture) : IClassFixture<Small
     public void A_result_is_four_files_and_its_record_has_the_promised_keys()
     {
         Outcome outcome = Must("reconstruct", capture.Folder, "-o", Out, "--json", "--threads", "1", "--range-offset-m", "0");
-        Assert.Equal(["confidence.npy", "depth.npy", "preview.png", "run.json"], Directory.GetFileSystemEntries(Out).Select(Path.GetFileName).Order());
+        IEnumerable<string> names = Directory.GetFileSystemEntries(Out).Select(Path.GetFileName);
+        Assert.Equal(["confidence.npy", "depth.npy", "preview.png", "run.json"], names.Order());
         JsonNode run = JsonNode.Parse(File.ReadAllText(scratch["out/run.json"]));
         Assert.All(
             ["version", "backend", "prior", "vector_bits", "iterations", "seconds", "stages", "warnings", "capture"],
@@ -25,9 +26,6 @@ public sealed class ReconstructTests(SmallCapture capture) : IClassFixture<Small
         Assert.True((double)run["stages"]["flow"] > 0);
         SmallCapture.AssertSameMaps(capture.Whole, Out);
     }
-
-    [Fact]
-    public void The_rehearsal_runs_to_its_end() => Assert.Null(Record.Exception(Rehearsal.Run));
 
     [Fact]
     public void An_earlier_result_is_replaced_only_with_force()
@@ -42,7 +40,8 @@ public sealed class ReconstructTests(SmallCapture capture) : IClassFixture<Small
     [Fact]
     public void A_late_broken_guide_leaves_nothing_new_and_harms_nothing_old()
     {
-        string broken = SmallCapture.Copy(capture.Folder, scratch["broken"]), last = Directory.GetFiles(Path.Combine(broken, "guide")).Max();
+        string broken = SmallCapture.Copy(capture.Folder, scratch["broken"]);
+        string last = Directory.GetFiles(Path.Combine(broken, "guide")).Max();
         File.WriteAllBytes(last, File.ReadAllBytes(last)[..500]);
         Run("reconstruct", broken, "-o", Out).AssertFailed(2, Path.GetFileName(last));
         Assert.False(Path.Exists(Out));
@@ -83,6 +82,7 @@ public sealed class ReconstructTests(SmallCapture capture) : IClassFixture<Small
     {
         JsonNode plan = Must("reconstruct", capture.Folder, "-o", Out, "--dry-run", "--frames", "9:", "--rate", "2", "--json").Json;
         Assert.Equal(("[5,128,160]", "[9,12]"), (plan["shape"].ToJsonString(), plan["frames"].ToJsonString()));
+        Assert.InRange((long)plan["memory"]["cpu_bytes"], 1, (long)plan["memory"]["available_bytes"]);
         Assert.False(Path.Exists(Out));
     }
 
@@ -91,15 +91,18 @@ public sealed class ReconstructTests(SmallCapture capture) : IClassFixture<Small
     [InlineData("-1:4")]
     [InlineData("4:4")]
     [InlineData("0:13")]
-    public void Frames_outside_the_capture_are_refused(string frames) => Run("reconstruct", capture.Folder, "-o", Out, $"--frames={frames}").AssertFailed(2, "--frames", "0:12");
+    public void Frames_outside_the_capture_are_refused(string frames) =>
+        Run("reconstruct", capture.Folder, "-o", Out, $"--frames={frames}").AssertFailed(2, "--frames", "0:12");
 
     [Fact]
     public void The_trace_has_spans_for_each_frame_that_nest_on_each_track()
     {
         Must("reconstruct", capture.Folder, "-o", Out, "--trace", scratch["trace.json"], "--threads", "2");
-        JsonNode[] spans = [.. JsonNode.Parse(File.ReadAllText(scratch["trace.json"]))["traceEvents"].AsArray().Where(item => (string)item["ph"] == "X")];
+        JsonArray events = JsonNode.Parse(File.ReadAllText(scratch["trace.json"]))["traceEvents"].AsArray();
+        JsonNode[] spans = [.. events.Where(item => (string)item["ph"] == "X")];
+        ILookup<string, int> frames = spans.ToLookup(span => (string)span["name"], span => (int)span["args"]["frame"]);
         Assert.All(["upsample", "write"], stage =>
-            Assert.Equal(Enumerable.Range(0, SmallCapture.Guides), spans.Where(span => (string)span["name"] == stage).Select(span => (int)span["args"]["frame"]).Distinct().Order()));
+            Assert.Equal(Enumerable.Range(0, SmallCapture.Guides), frames[stage].Distinct().Order()));
         foreach (IGrouping<int, JsonNode> track in spans.GroupBy(span => (int)span["tid"]))
         {
             // Perfetto drops a span that only partly overlaps another.

@@ -17,10 +17,26 @@ public sealed class ScoreTests(SmallCapture capture) : IClassFixture<SmallCaptur
     {
         using (ArrayFile depth = ArrayFile.Open(Path.Combine(capture.Whole, "depth.npy")))
         {
-            NpyWriter.Write<double>(scratch["truth.npy"], [.. depth.ReadAll().Select((metres, pixel) => pixel % 2 == 0 ? metres + 0.04 : double.NaN)], depth.Shape);
+            double[] truth = [.. depth.ReadAll().Select((metres, pixel) => pixel % 2 == 0 ? metres + 0.04 : double.NaN)];
+            NpyWriter.Write<double>(scratch["truth.npy"], truth, depth.Shape);
         }
 
-        Assert.StartsWith("RMSE 4.00 cm, 0.00% within 3 cm, 100.00% within 5 cm", Must("score", capture.Whole, "--truth", scratch["truth.npy"]).Output);
+        string printed = Must("score", capture.Whole, "--truth", scratch["truth.npy"]).Output;
+        Assert.StartsWith("RMSE 4.00 cm, 0.00% within 3 cm, 100.00% within 5 cm, mean error 4.00 cm", printed);
+    }
+
+    [Fact]
+    public void Errors_of_1_and_7_cm_have_a_mean_of_4_and_an_rmse_of_5()
+    {
+        using (ArrayFile depth = ArrayFile.Open(Path.Combine(capture.Whole, "depth.npy")))
+        {
+            double[] truth = [.. depth.ReadAll().Select((metres, pixel) => metres + (pixel % 2 == 0 ? 0.01 : -0.07))];
+            NpyWriter.Write<double>(scratch["truth.npy"], truth, depth.Shape);
+        }
+
+        JsonNode score = Must("score", capture.Whole, "--truth", scratch["truth.npy"], "--json").Json;
+        Assert.Equal(0.04, (double)score["mean_error_m"], 1e-5);
+        Assert.Equal(0.05, (double)score["rmse_m"], 1e-5);
     }
 
     [Fact]
@@ -35,7 +51,8 @@ public sealed class ScoreTests(SmallCapture capture) : IClassFixture<SmallCaptur
         }
 
         using ArrayFile whole = ArrayFile.Open(scratch["whole/depth.npy"]);
-        NpyWriter.Write<float>(scratch["guides.npy"], [.. whole.ReadAll().Chunk(128 * 160).Where((_, map) => map % 2 == 0).SelectMany(map => map)], SmallCapture.Guides, 128, 160);
+        float[] evenMaps = [.. whole.ReadAll().Chunk(128 * 160).Where((_, map) => map % 2 == 0).SelectMany(map => map)];
+        NpyWriter.Write<float>(scratch["guides.npy"], evenMaps, SmallCapture.Guides, 128, 160);
         JsonNode atGuides = Must("score", scratch["part"], "--truth", scratch["guides.npy"], "--json").Json;
         Assert.Equal((3, 0), ((int)atGuides["maps"], (double)atGuides["rmse_m"]));
     }

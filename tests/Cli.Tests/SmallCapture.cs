@@ -22,7 +22,11 @@ public sealed class SmallCapture : IDisposable
     public string Truth => scratch["capture/truth.npy"];
 
     public static void AssertSameMaps(string expected, string actual) =>
-        Assert.All(["depth.npy", "confidence.npy"], name => Assert.True(File.ReadAllBytes(Path.Combine(expected, name)).AsSpan().SequenceEqual(File.ReadAllBytes(Path.Combine(actual, name))), $"{name} differs"));
+        Assert.All(["depth.npy", "confidence.npy"], name =>
+        {
+            byte[] expectedBytes = File.ReadAllBytes(Path.Combine(expected, name));
+            Assert.True(File.ReadAllBytes(Path.Combine(actual, name)).AsSpan().SequenceEqual(expectedBytes), $"{name} differs");
+        });
 
     public static string Copy(string from, string to)
     {

@@ -30,10 +30,13 @@ public sealed class StoredVersionTests : IDisposable
     [Fact]
     public void A_version_1_capture_is_read_as_it_was()
     {
-        JsonNode run = Must("reconstruct", Stored("capture"), "-o", scratch["out"], "--json").Json, stored = JsonNode.Parse(File.ReadAllText(Stored("result/run.json")));
+        JsonNode run = Must("reconstruct", Stored("capture"), "-o", scratch["out"], "--json").Json;
+        JsonNode stored = JsonNode.Parse(File.ReadAllText(Stored("result/run.json")));
         Assert.Equal((string)stored["data_id"], (string)run["data_id"]);
-        Assert.All(stored["capture"].AsObject().Where(key => key.Key is not ("photons" or "guide")), key => Assert.True(JsonNode.DeepEquals(key.Value, run["capture"][key.Key]), key.Key));
-        Assert.All(stored.AsObject().Where(key => key.Key is not ("files" or "maps")), key => Assert.True(run.AsObject().ContainsKey(key.Key), key.Key));
+        Assert.All(stored["capture"].AsObject().Where(key => key.Key is not ("photons" or "guide")),
+            key => Assert.True(JsonNode.DeepEquals(key.Value, run["capture"][key.Key]), key.Key));
+        Assert.All(stored.AsObject().Where(key => key.Key is not ("files" or "maps")),
+            key => Assert.True(run.AsObject().ContainsKey(key.Key), key.Key));
         Assert.InRange((double)Must("score", scratch["out"], "--truth", Stored("capture/truth.npy"), "--json").Json["within_5cm"], 0.6, 1);
     }
 

@@ -35,10 +35,17 @@ public sealed class CommandLineTests : IDisposable
     public void A_result_says_which_back_end_made_it_and_why_and_a_failure_leaves_none()
     {
         Assert.Equal(0, Run("", "simulate", "-o", folder["capture"], "--sensor", "small", "--guides", "2").ExitCode);
-        Assert.Matches("^cuda: .* passed its self-check", Choice("", "good"));
-        Assert.Matches("^cpu: .* failed its self-check", Choice("skipKernels=1", "faulty"));
+        Assert.Matches("^cuda: .* passed its self-check", Choice("", "asked", "--backend", "cuda"));
+        Assert.Matches("^cpu: .* too short", Choice("", "short"));
 
-        foreach ((string settings, int code, string words) in new[] { ("devices=0", 3, "no device"), ("newestPtx=40", 3, "too old"), ("memoryBytes=5000000", 1, "out of memory") })
+        (string, int, string)[] faults =
+        [
+            ("devices=0", 3, "no device"),
+            ("newestPtx=40", 3, "too old"),
+            ("memoryBytes=500000", 1, "out of memory"),
+            ("skipKernels=1", 1, "failed its self-check"),
+        ];
+        foreach ((string settings, int code, string words) in faults)
         {
             (int exitCode, _, string error) = Run(settings, "reconstruct", folder["capture"], "-o", folder["none"], "--backend", "cuda");
             Assert.Equal(code, exitCode);
@@ -46,9 +53,9 @@ public sealed class CommandLineTests : IDisposable
             Assert.False(File.Exists(folder["none/depth.npy"]));
         }
 
-        string Choice(string settings, string name)
+        string Choice(string settings, string name, params string[] flags)
         {
-            Assert.Equal(0, Run(settings, "reconstruct", folder["capture"], "-o", folder[name]).ExitCode);
+            Assert.Equal(0, Run(settings, ["reconstruct", folder["capture"], "-o", folder[name], .. flags]).ExitCode);
             JsonNode run = JsonNode.Parse(File.ReadAllText(folder[name + "/run.json"]));
             return $"{run["backend"]}: {run["backend_reason"]}";
         }
@@ -57,7 +64,8 @@ public sealed class CommandLineTests : IDisposable
     private static (int ExitCode, string Output, string Error) Run(string doubleSettings, params string[] arguments)
     {
         TestDevice.RequireDouble();
-        var start = new ProcessStartInfo(Path.Combine(Checkout.Root, "dist", "spadfast"), arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(Path.Combine(Checkout.Root, "dist", "spadfast"), arguments);
+        start.RedirectStandardOutput = start.RedirectStandardError = true;
         start.Environment["SPADFAST_DOUBLE"] = doubleSettings;
         using Process process = Process.Start(start);
         Task<string> output = process.StandardOutput.ReadToEndAsync();

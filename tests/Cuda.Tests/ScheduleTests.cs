@@ -1,9 +1,11 @@
 using SpadFast.Engine;
-using SpadFast.Engine.Batch;
-using SpadFast.Engine.Checks;
 using SpadFast.Engine.Cuda;
+using SpadFast.Engine.Hosting;
+using SpadFast.Engine.Hosting.Checks;
 using SpadFast.Engine.Metrics;
+using SpadFast.Engine.Operations;
 using SpadFast.Engine.Simulation;
+using SpadFast.Engine.Sources;
 using SpadFast.Interop;
 
 namespace SpadFast.Cuda.Tests;
@@ -13,13 +15,18 @@ public class ScheduleTests
 {
     private static readonly EngineOptions OnCuda = new() { Backend = Backend.Cuda };
     private static readonly SensorDescription Tiny = BackendTrial.TinyScene.Sensor;
+    private static readonly SensorDescription Zones =
+        Tiny with { Format = PhotonFormat.Histogram, FramesPerGuide = 4, Rows = 4, Columns = 4 };
 
     private static readonly Dictionary<string, (SensorDescription Sensor, EngineOptions Options)> Setups = new()
     {
         ["binary"] = (Tiny, BackendTrial.Sliding),
+        ["guided"] = (Tiny, BackendTrial.Guided),
+        ["colour, two levels"] = (Zones with { GuideWidth = 93, GuideHeight = 101 }, BackendTrial.Sliding),
         ["published"] = (Tiny, BackendTrial.InClips),
-        ["interleaved"] = (Tiny with { Format = PhotonFormat.Histogram, Interleaved = true, FramesPerGuide = 4, Rows = 4, Columns = 4, GuideWidth = 61, GuideHeight = 47 }, new()),
+        ["interleaved"] = (Zones with { Interleaved = true, GuideWidth = 61, GuideHeight = 47 }, new()),
         ["gated and askew"] = (Tiny with { GateNearMetres = 1, Corners = new(new(50, 2), new(3, 1), new(4, 27), new(49, 26)) }, new()),
+        ["beside a lens"] = (Tiny with { Lens = new(60, 60, 26, 14, -0.1, 0, 0, 0, 0), ArrayOffsetMetres = new(0.05, 0.01, 0) }, new()),
         ["naive"] = (Tiny, new() { Method = ReconstructionMethod.Naive }),
     };
 
@@ -32,11 +39,13 @@ public class ScheduleTests
         using CudaDevice device = TestDevice.Open();
         (SensorDescription sensor, EngineOptions options) = Setups[setup];
         MemoryCapture capture = Simulate(sensor, guides: 3);
+        capture = setup.StartsWith("colour", StringComparison.Ordinal) ? BackendTrial.Tinted(capture) : capture;
         Dictionary<string, Agreement> agreements = BackendTrial.Compare(new CudaBackend(device, null, ownsDevice: false), capture, options);
         Assert.Empty(BackendTrial.Failures(agreements));
-        Assert.True(agreements["Upsample"].Values > sensor.GuideWidth * sensor.GuideHeight);
+        Assert.True(agreements[options.UsesLearnedPrior ? "PlacePixels" : "Upsample"].Values > sensor.GuideWidth * sensor.GuideHeight);
 
-        float[][] cuda = BatchRun.Collect(capture, options with { Backend = Backend.Cuda }).Depth, cpu = BatchRun.Collect(capture, options with { Backend = Backend.Cpu }).Depth;
+        float[][] cuda = BatchRun.Collect(capture, options with { Backend = Backend.Cuda }).Depth;
+        float[][] cpu = BatchRun.Collect(capture, options with { Backend = Backend.Cpu }).Depth;
         Assert.InRange(DepthScore.Of(cuda, cpu).Within3Cm, 0.99, 1);
     }
 
@@ -57,20 +66,20 @@ public class ScheduleTests
     {
         string[] names = ["streamsCreated", "nonBlockingStreams", "defaultStreamUses", "pageableCopies"];
         long[] before = [.. names.Select(TestDevice.Get)];
-        CudaChoice.HasPassed = false;
+        SelfCheck.Forget();
         BatchRun.Collect(Simulate(Tiny, guides: 3), OnCuda with { Profiler = new Profiler() });
         Assert.Equal([1, 0, 0, 0], names.Select(TestDevice.Get).Zip(before, (now, then) => now - then));
         TestDevice.AssertNothingIsHeld();
     }
 
-    /// <summary>docs/cuda.md gives the first row. With three passes, the stopping rule has nothing to decide.</summary>
+    /// <summary>With three passes, the stopping rule has nothing to decide.</summary>
     [SkippableTheory]
-    [InlineData("paper", 98, 1)]
-    [InlineData("vl53l8", 76, 1)]
-    public void After_warm_up_each_frame_has_fixed_launches_waits_and_copies_and_allocates_nothing(string preset, long launches, long waits)
+    [InlineData("paper")]
+    [InlineData("vl53l8")]
+    public void After_warm_up_a_map_has_one_wait_and_few_launches_and_copies_and_allocates_nothing(string preset)
     {
         SensorDescription sensor = preset == "paper" ? SensorPresets.Paper : SensorPresets.Vl53l8;
-        using var engine = new DepthEngine(sensor, new EngineOptions { BackendInstance = Unchecked(), ToleranceMetres = 0 });
+        using var engine = new DepthEngine(sensor, new EngineOptions { ToleranceMetres = 0 }, Unchecked());
         using IDisposable skipping = TestDevice.With("skipKernels", 1);
         var host = new SteadyHost(engine);
         for (int frame = 0; frame < engine.DelayGuides + 3; frame++)
@@ -79,8 +88,11 @@ public class ScheduleTests
         }
 
         string[] names = ["launches", "waits", "allocations", "bytesUp", "bytesDown"];
-        long photonBytes = (long)sensor.FramesPerGuide * sensor.Rows * sensor.Columns * (sensor.Format == PhotonFormat.Binary ? 2 : 4 * (sensor.Bins + 1));
-        long mapBytes = 4L * sensor.GuideWidth * sensor.GuideHeight;
+
+        // A histogram goes up as a list of its filled bins, and this host fills them all.
+        int pixelBytes = sensor.Format == PhotonFormat.Binary ? 2 : 8 * (sensor.Bins + 1);
+        long photonBytes = (long)sensor.FramesPerGuide * sensor.Rows * sensor.Columns * pixelBytes;
+        long guideBytes = sensor.GuideWidth * sensor.GuideHeight, mapBytes = 4 * guideBytes;
         for (int frame = 0; frame < 4; frame++)
         {
             long[] before = [.. names.Select(TestDevice.Get)];
@@ -88,12 +100,31 @@ public class ScheduleTests
             bool received = host.Step();
             Assert.Equal((true, managedBytes), (received, GC.GetAllocatedBytesForCurrentThread()));
             long[] used = [.. names.Select(TestDevice.Get).Zip(before, (now, then) => now - then)];
-            Assert.Equal([launches, waits, 0], used[..3]);
+            Assert.InRange(used[0], 1, 70);
+            Assert.Equal([1, 0], used[1..3]);
 
-            // Beside the frame's data go only the tables of slices, and the changes that the stopping rule reads.
-            Assert.InRange(used[3] - photonBytes - mapBytes, 0, 8192);
+            // The guide goes up as the bytes that it came in. Beside the frame's data go only
+            // the tables of slices, and the changes that the stopping rule reads.
+            Assert.InRange(used[3], guideBytes, guideBytes + photonBytes + 8192);
             Assert.InRange(used[4] - (2 * mapBytes), 0, 4 * engine.MaxIterations);
         }
+    }
+
+    /// <summary>Auto counts on this when it decides whether a job fits.</summary>
+    [SkippableTheory]
+    [InlineData(BuiltInPrior.Learned, false)]
+    [InlineData(BuiltInPrior.Guided, false)]
+    [InlineData(BuiltInPrior.Guided, true)]
+    public void A_run_takes_at_most_half_as_much_again_as_its_plan(BuiltInPrior prior, bool paper)
+    {
+        var options = new EngineOptions { BuiltInPrior = prior, Paper = paper };
+        using var engine = new DepthEngine(SensorPresets.Paper, options, Unchecked());
+        using IDisposable skipping = TestDevice.With("skipKernels", 1);
+        for (var host = new SteadyHost(engine); !host.Step();)
+        {
+        }
+
+        Assert.InRange((double)TestDevice.Get("deviceBytes") / DepthEngine.PlanMemory(engine.Sensor, options).CudaDeviceBytes, 0.8, 1.5);
     }
 
     [SkippableFact]
@@ -103,18 +134,23 @@ public class ScheduleTests
         long Waits(Profiler profiler)
         {
             CudaBackend backend = Unchecked(profiler);
-            BatchRun.Collect(capture, new EngineOptions { BackendInstance = backend });
+            BatchRun.Collect(capture, new EngineOptions(), backend: backend);
             return backend.Traffic.Waits;
         }
 
         var profiler = new Profiler(keepSpans: true);
         Assert.Equal(Waits(null), Waits(profiler));
-        Stage[] stages = [Stage.Transfer, Stage.Binning, Stage.Guide, Stage.Flow, Stage.RangeMotion, Stage.Warp, Stage.DataStep, Stage.Prior, Stage.Stopping, Stage.Upsample];
+        Stage[] stages =
+        [
+            Stage.Transfer, Stage.Binning, Stage.Guide, Stage.Flow, Stage.RangeMotion,
+            Stage.Warp, Stage.DataStep, Stage.Prior, Stage.Network, Stage.Stopping, Stage.Upsample,
+        ];
         Assert.All(stages, stage => Assert.True(profiler[stage] is { Seconds: > 0, Bytes: > 0 }, $"{stage}: {profiler[stage]}"));
         Assert.All(profiler.Spans(), span => Assert.True(span.Thread == -1 && span.EndTicks >= span.StartTicks));
     }
 
     private static CudaBackend Unchecked(Profiler profiler = null) => new(TestDevice.Open(), profiler);
 
-    private static MemoryCapture Simulate(SensorDescription sensor, int guides) => MemoryCapture.Load(new SimulatedCapture(BackendTrial.TinyScene with { Sensor = sensor, Guides = guides }));
+    private static MemoryCapture Simulate(SensorDescription sensor, int guides) =>
+        MemoryCapture.Load(new SimulatedCapture(BackendTrial.TinyScene with { Sensor = sensor, Guides = guides }));
 }

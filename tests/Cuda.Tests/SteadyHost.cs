@@ -5,7 +5,7 @@ namespace SpadFast.Cuda.Tests;
 /// <summary>Pushes constant frames at a sensor's own rates, one guide period at a time.</summary>
 internal sealed class SteadyHost(DepthEngine engine)
 {
-    private readonly ushort[] photons = [.. Enumerable.Repeat((ushort)1, engine.Sensor.Rows * engine.Sensor.Columns * (engine.Sensor.Format == PhotonFormat.Binary ? 1 : engine.Sensor.Bins))];
+    private readonly ushort[] photons = [.. Enumerable.Repeat((ushort)1, FrameValues(engine.Sensor))];
     private readonly byte[] guide = new byte[engine.Sensor.GuideWidth * engine.Sensor.GuideHeight];
     private readonly float[] confidence = new float[engine.Sensor.GuideWidth * engine.Sensor.GuideHeight];
     private int periods;
@@ -14,6 +14,14 @@ internal sealed class SteadyHost(DepthEngine engine)
 
     /// <summary>Pushes a guide and the period after it. Returns whether a map came.</summary>
     public bool Step()
+    {
+        Push();
+        return Receive();
+    }
+
+    public bool Receive() => engine.Receive(Depth, confidence, out _) == ReceiveStatus.Map;
+
+    public void Push()
     {
         SensorDescription sensor = engine.Sensor;
         engine.PushGuide(guide, periods * sensor.GuidePeriodSeconds);
@@ -24,6 +32,8 @@ internal sealed class SteadyHost(DepthEngine engine)
         }
 
         periods++;
-        return engine.Receive(Depth, confidence, out _) == ReceiveStatus.Map;
     }
+
+    private static int FrameValues(SensorDescription sensor) =>
+        sensor.Rows * sensor.Columns * (sensor.Format == PhotonFormat.Binary ? 1 : sensor.Bins);
 }

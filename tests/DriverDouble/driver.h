@@ -21,6 +21,15 @@ enum Result {
     LaunchFailed = 719,
 };
 
+// What one launch did. An instruction is one line of PTX, run by one warp.
+struct LaunchCounts {
+    const char* kernel;
+    long long blocks, warps, instructions;
+    long long slowInstructions; // divisions and roots, which a card makes of several instructions
+    long long longestWarp;      // its instructions
+    long long trafficBytes;     // of device memory: what it read plus what it wrote, each place once
+};
+
 #pragma GCC visibility push(default)
 extern "C" {
 Result cuInit(unsigned flags);
@@ -57,10 +66,14 @@ Result cuStreamSynchronize(void* stream);
 Result cuEventCreate(void** event, unsigned flags);
 Result cuEventDestroy_v2(void* event);
 Result cuEventRecord(void* event, void* stream);
+Result cuEventSynchronize(void* event);
 Result cuEventElapsedTime(float* milliseconds, void* start, void* end);
 
 // Not in the real driver: read and write the counters and settings that state.h lists. Unknown names abort.
 long long doubleGet(const char* name);
 void doubleSet(const char* name, long long value);
+
+// Takes the counts of the oldest launch that ran while countLaunches was set. Returns 0 if there is none.
+int doubleTakeLaunch(LaunchCounts* counts);
 }
 #pragma GCC visibility pop

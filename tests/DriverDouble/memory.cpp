@@ -6,16 +6,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#ifdef SANITIZE
-extern "C" void __asan_poison_memory_region(const volatile void* address, size_t bytes);
-extern "C" void __asan_unpoison_memory_region(const volatile void* address, size_t bytes);
-#define ASAN_POISON_MEMORY_REGION __asan_poison_memory_region
-#define ASAN_UNPOISON_MEMORY_REGION __asan_unpoison_memory_region
-#else
-#define ASAN_POISON_MEMORY_REGION(address, bytes)
-#define ASAN_UNPOISON_MEMORY_REGION(address, bytes)
-#endif
-
 namespace {
 const size_t pageBytes = sysconf(_SC_PAGESIZE);
 
@@ -40,7 +30,6 @@ struct Pool {
         char* start = static_cast<char*>(mapping) + pageBytes;
         mprotect(start, padded, PROT_READ | PROT_WRITE);
         std::memset(start, 0xFF, padded); // NaN as floats, -1 as integers
-        ASAN_POISON_MEMORY_REGION(start + bytes, padded - bytes);
         mprotect(start, padded, protection);
         blocks[start] = bytes;
         liveBytes += bytes;
@@ -55,7 +44,6 @@ struct Pool {
             return reject(InvalidValue, "%p is freed, but is not an allocation", address);
         drain(); // freeing waits for the device
         const auto [start, bytes] = *block;
-        ASAN_UNPOISON_MEMORY_REGION(start, wholePages(bytes));
         munmap(start - pageBytes, wholePages(bytes) + 2 * pageBytes);
         liveBytes -= bytes;
         blocks.erase(block);
@@ -111,8 +99,11 @@ void exposeDeviceMemory(bool exposed) {
         mprotect(start, wholePages(bytes), exposed ? PROT_READ | PROT_WRITE : PROT_NONE);
 }
 
-bool isDeviceAddress(const void* address) {
-    return device.holds(address, 0);
+std::span<char> deviceAllocationAt(const void* address) {
+    if (!device.holds(address, 1))
+        return {};
+    const auto [start, bytes] = *std::prev(device.blocks.upper_bound(static_cast<const char*>(address)));
+    return {start, bytes};
 }
 
 Result cuMemGetInfo_v2(size_t* freeBytes, size_t* totalBytes) {

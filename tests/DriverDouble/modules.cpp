@@ -1,69 +1,56 @@
-// Modules and launches. The PTX is not run, but what it declares is held against the host's build of each kernel.
-#include "blocks.h"
+// Modules and launches. Loading a module translates its PTX, and refuses what the translator does not know.
+#include "ptx/grid.h"
 #include "state.h"
 
 #include <cstdio>
 #include <cstring>
+#include <deque>
 #include <map>
 #include <set>
 #include <string>
 #include <vector>
+
+using ptx::Dim3;
 
 namespace {
 // Limits of every compute capability from 5.0 on.
 constexpr unsigned MostBlockThreads = 1024, MostBlockZ = 64, MostGridX = 0x7FFFFFFF, MostGridYZ = 65535;
 constexpr size_t MostArgumentBytes = 4096, MostSharedBytes = 48 << 10;
 
+struct Translation {
+    int version, target;
+    std::vector<ptx::Kernel> kernels;
+};
+
 struct Function {
-    const HostKernel* kernel;
-    unsigned mostThreads;
-    size_t sharedBytes;
+    const ptx::Kernel* kernel;
 };
 using Module = std::map<std::string, Function>;
 
 std::set<void*> modules, functions;
+std::deque<LaunchCounts> countedLaunches;
 
-std::map<std::string, HostKernel>& hostKernels() {
-    static std::map<std::string, HostKernel> kernels;
-    return kernels;
-}
-
-// The whole number after `marker`, or 0.
-size_t numberAfter(const std::string& text, const std::string& marker, size_t from = 0) {
-    const size_t at = text.find(marker, from);
-    return at == std::string::npos ? 0 : std::strtoul(&text[at + marker.size()], nullptr, 10);
-}
-
-// Adds up declarations such as ".shared .align 4 .b8 tile[1024];".
-size_t sharedBytesOf(const std::string& entry) {
+size_t bytesIn(const ptx::Kernel& kernel, ptx::Space space) {
     size_t bytes = 0;
-    for (size_t at = 0; (at = entry.find(".shared .align", at)) != std::string::npos; at++) {
-        const std::string line = entry.substr(at, entry.find(';', at) - at);
-        bytes += line.find('[') == std::string::npos ? numberAfter(line, ".align ") : numberAfter(line, "[");
-    }
+    for (const ptx::Variable& variable : kernel.variables)
+        bytes += variable.space == space ? variable.bytes : 0;
     return bytes;
 }
 
-// Returns the complaint, or nothing.
-std::string readEntries(const std::string& ptx, Module& module) {
-    const std::string marker = ".entry ";
-    for (size_t at = ptx.find(marker), next; at != std::string::npos; at = next) {
-        next = ptx.find(marker, at + 1);
-        const std::string entry = ptx.substr(at + marker.size(), next - at - marker.size());
-        const std::string name = entry.substr(0, entry.find('('));
-        const auto host = hostKernels().find(name);
-        if (host == hostKernels().end())
-            return name + " is not in the double: build the double again";
-        const size_t argumentBytes = numberAfter(entry, "_param_0["), mostThreads = numberAfter(entry, ".maxntid ");
-        if (argumentBytes != host->second.argumentBytes)
-            return name + " has arguments of another size in the double: build the double again";
-        const size_t sharedBytes = sharedBytesOf(entry);
-        if (argumentBytes > MostArgumentBytes || sharedBytes > MostSharedBytes)
-            return name + " uses too much parameter space or shared memory";
-        module[name] = {&host->second, mostThreads ? static_cast<unsigned>(mostThreads) : MostBlockThreads,
-                        sharedBytes};
+// Tests open the device hundreds of times, so translations are kept.
+const Translation& translationOf(const std::string& text) {
+    static std::map<std::string, Translation> translations;
+    if (const auto known = translations.find(text); known != translations.end())
+        return known->second;
+    ptx::Module parsed = ptx::parse(text);
+    Translation translation{parsed.version, parsed.target, {}};
+    for (ptx::Entry& entry : parsed.entries) {
+        const ptx::Kernel& kernel = translation.kernels.emplace_back(ptx::translate(std::move(entry)));
+        if (bytesIn(kernel, ptx::Space::Parameter) > MostArgumentBytes ||
+            bytesIn(kernel, ptx::Space::Shared) > MostSharedBytes)
+            throw ptx::Untranslatable(kernel.name + " uses too much parameter space or shared memory");
     }
-    return ptx.find(".extern .func") == std::string::npos ? "" : "unresolved extern function";
+    return translations[text] = std::move(translation);
 }
 
 void writeLog(const std::string& text, unsigned optionCount, const int* options, void** values) {
@@ -75,40 +62,55 @@ void writeLog(const std::string& text, unsigned optionCount, const int* options,
                   text.c_str());
 }
 
-Result checkShape(const Function& function, Dim3 grid, Dim3 block, size_t sharedBytes) {
-    const unsigned long long threads = 1ULL * block.x * block.y * block.z;
-    const bool legal = threads > 0 && threads <= function.mostThreads && block.z <= MostBlockZ && grid.x > 0 &&
-                       grid.x <= MostGridX && grid.y > 0 && grid.y <= MostGridYZ && grid.z > 0 &&
-                       grid.z <= MostGridYZ && function.sharedBytes + sharedBytes <= MostSharedBytes;
-    return legal ? Success
-                 : reject(InvalidValue, "%s: %u x %u x %u blocks of %u x %u x %u threads break a limit",
-                          function.kernel->name, grid.x, grid.y, grid.z, block.x, block.y, block.z);
+Result checkShape(const ptx::Kernel& kernel, Dim3 grid, Dim3 block, size_t sharedBytes) {
+    const unsigned long long threads = 1ULL * block[0] * block[1] * block[2];
+    const bool blockFits = threads > 0 && threads <= std::min(kernel.mostThreads, MostBlockThreads) &&
+                           block[2] <= MostBlockZ &&
+                           bytesIn(kernel, ptx::Space::Shared) + sharedBytes <= MostSharedBytes;
+    const bool gridFits = grid[0] > 0 && grid[0] <= MostGridX && grid[1] > 0 && grid[1] <= MostGridYZ && grid[2] > 0 &&
+                          grid[2] <= MostGridYZ;
+    return blockFits && gridFits ? Success
+                                 : reject(InvalidValue, "%s: %u x %u x %u blocks of %u x %u x %u threads break a limit",
+                                          kernel.name.c_str(), grid[0], grid[1], grid[2], block[0], block[1], block[2]);
+}
+
+Result run(const ptx::Kernel& kernel, Dim3 grid, Dim3 block, const void* arguments) {
+    LaunchCounts counts{};
+    counts.kernel = kernel.name.c_str();
+    const Result result = ptx::runGrid(kernel, grid, block, arguments, counts);
+    if (state.countLaunches)
+        countedLaunches.push_back(counts);
+    return result;
 }
 } // namespace
 
-bool registerKernel(const HostKernel& kernel) {
-    return hostKernels().emplace(kernel.name, kernel).second;
+int doubleTakeLaunch(LaunchCounts* counts) {
+    std::lock_guard<std::mutex> lock(gate);
+    if (countedLaunches.empty())
+        return 0;
+    *counts = countedLaunches.front();
+    countedLaunches.pop_front();
+    return 1;
 }
 
 Result cuModuleLoadDataEx(void** module, const char* image, unsigned optionCount, const int* options, void** values) {
     ENTER();
-    const std::string ptx = image;
-    const size_t major = numberAfter(ptx, ".version "), target = numberAfter(ptx, ".target sm_");
-    const size_t minor = numberAfter(ptx, ".version " + std::to_string(major) + ".");
-    if (static_cast<long long>(10 * major + minor) > state.newestPtx)
-        return UnsupportedPtxVersion;
-
-    Module entries;
-    const std::string complaint = major == 0 || target == 0                           ? "this is not PTX"
-                                  : static_cast<long long>(target) > state.capability ? "the target is a newer card"
-                                                                                      : readEntries(ptx, entries);
-    if (!complaint.empty()) {
-        writeLog(complaint, optionCount, options, values);
+    try {
+        const Translation& translation = translationOf(image);
+        if (translation.version > state.newestPtx)
+            return UnsupportedPtxVersion;
+        if (translation.target > state.capability)
+            throw ptx::Untranslatable("the target is a newer card");
+        Module* entries = new Module;
+        for (const ptx::Kernel& kernel : translation.kernels)
+            (*entries)[kernel.name] = {&kernel};
+        modules.insert(*module = entries);
+        state.modules++;
+        return Success;
+    } catch (const std::exception& complaint) {
+        writeLog(complaint.what(), optionCount, options, values);
         return InvalidPtx;
     }
-    modules.insert(*module = new Module(std::move(entries)));
-    state.modules++;
-    return Success;
 }
 
 Result cuModuleUnload(void* module) {
@@ -140,22 +142,20 @@ Result cuLaunchKernel(void* handle, unsigned gridX, unsigned gridY, unsigned gri
         return reject(InvalidHandle, "unknown function");
     if (!parameters || extra)
         return reject(InvalidValue, "arguments must come as an array of pointers");
-    const Function& function = *static_cast<Function*>(handle);
+    const ptx::Kernel* kernel = static_cast<Function*>(handle)->kernel;
     const Dim3 grid{gridX, gridY, gridZ}, block{blockX, blockY, blockZ};
-    if (Result result = checkShape(function, grid, block, sharedBytes))
+    if (Result result = checkShape(*kernel, grid, block, sharedBytes))
         return result;
     if (countsDownToNow(state.refuseLaunch))
         return LaunchOutOfResources;
 
-    const HostKernel* kernel = function.kernel;
-    std::vector<const void*> words((kernel->argumentBytes + sizeof(void*) - 1) / sizeof(void*));
-    std::memcpy(words.data(), parameters[0], kernel->argumentBytes);
-    Result fault = countsDownToNow(state.crashLaunch) ? IllegalAddress : Success;
-    for (const void* address : kernel->addresses(words.data())) {
-        if (address && !isDeviceAddress(address))
-            fault = reject(IllegalAddress, "%s: %p is not device memory", kernel->name, address);
-    }
-    state.launches++;
+    const char* given = static_cast<const char*>(parameters[0]);
+    const std::vector<char> arguments(given, given + bytesIn(*kernel, ptx::Space::Parameter));
+    const Result fault = countsDownToNow(state.crashLaunch) ? IllegalAddress : Success;
     const bool runs = fault == Success && !state.skipKernels;
-    return enqueue(stream, [=] { return runs ? runGrid(*kernel, grid, block, words.data()) : fault; });
+    state.launches++;
+    return enqueue(stream, [=] {
+        state.launchesDone++;
+        return runs ? run(*kernel, grid, block, arguments.data()) : fault;
+    });
 }

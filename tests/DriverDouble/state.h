@@ -5,6 +5,7 @@
 
 #include <functional>
 #include <mutex>
+#include <span>
 
 enum ThreadOrder { Mixed = 0, Forward = 1, Backward = 2, Shuffled = 3 };
 
@@ -17,7 +18,9 @@ enum ThreadOrder { Mixed = 0, Forward = 1, Backward = 2, Shuffled = 3 };
     X(newestPtx, 99)         /* 10 major + minor */                                                                    \
     X(capability, 86)        /* 10 major + minor */                                                                    \
     X(memoryBytes, 8LL << 30)                                                                                          \
-    X(threadOrder, Mixed)    /* Mixed changes the order from block to block */                                         \
+    X(threadOrder, Mixed)    /* of blocks and warps; Mixed changes it each block */                                        \
+    X(checkRaces, 0)         /* fail a launch in which two threads race for a word; several times as slow */           \
+    X(countLaunches, 0)      /* keep each launch's counts for doubleTakeLaunch */                                      \
     /* Faults. The first three count down: 1 means the next one. */                                                    \
     X(failAllocation, 0)                                                                                               \
     X(refuseLaunch, 0)                                                                                                 \
@@ -27,7 +30,7 @@ enum ThreadOrder { Mixed = 0, Forward = 1, Backward = 2, Shuffled = 3 };
     X(contexts, 0) X(streams, 0) X(events, 0) X(modules, 0) X(deviceBytes, 0) X(pinnedBytes, 0)                        \
     /* Totals */                                                                                                       \
     X(streamsCreated, 0) X(nonBlockingStreams, 0) X(defaultStreamUses, 0) X(allocations, 0) X(launches, 0)             \
-    X(waits, 0) X(bytesUp, 0) X(bytesDown, 0) X(pageableCopies, 0)
+    X(waits, 0) X(bytesUp, 0) X(bytesDown, 0) X(pageableCopies, 0) X(launchesDone, 0)
 // clang-format on
 
 struct State {
@@ -63,4 +66,6 @@ Result drain();
 
 // Device memory can be touched only while queued work runs, so a host that reads it directly crashes.
 void exposeDeviceMemory(bool exposed);
-bool isDeviceAddress(const void* address);
+
+// Empty if the address is in none.
+std::span<char> deviceAllocationAt(const void* address);

@@ -2,10 +2,10 @@
 #include "state.h"
 
 #include <chrono>
+#include <deque>
 #include <map>
 #include <memory>
 #include <set>
-#include <vector>
 
 namespace {
 struct Event {
@@ -14,13 +14,26 @@ struct Event {
     std::chrono::steady_clock::time_point time;
 };
 
-std::vector<std::function<Result()>> queue;
+std::deque<std::function<Result()>> queue;
 std::set<void*> streams;
 std::map<void*, std::shared_ptr<Event>> events;
 
 Result checkStream(void* stream) {
     state.defaultStreamUses += stream == nullptr;
     return !stream || streams.count(stream) ? Success : reject(InvalidHandle, "unknown stream");
+}
+
+// Runs no more than it must, so that a host which reads a later result too soon finds it missing.
+template <class Done> Result runUntil(Done done) {
+    if (!queue.empty() && !done()) {
+        exposeDeviceMemory(true);
+        for (; !queue.empty() && !done() && state.fault == Success; queue.pop_front())
+            state.fault = queue.front()();
+        exposeDeviceMemory(false);
+    }
+    if (state.fault != Success)
+        queue.clear();
+    return state.fault;
 }
 } // namespace
 
@@ -32,14 +45,7 @@ Result enqueue(void* stream, std::function<Result()> work) {
 }
 
 Result drain() {
-    if (!queue.empty()) {
-        exposeDeviceMemory(true);
-        for (size_t next = 0; next < queue.size() && state.fault == Success; next++)
-            state.fault = queue[next]();
-        exposeDeviceMemory(false);
-        queue.clear();
-    }
-    return state.fault;
+    return runUntil([] { return false; });
 }
 
 Result cuStreamCreate(void** stream, unsigned flags) {
@@ -99,6 +105,14 @@ Result cuEventRecord(void* event, void* stream) {
         marked->time = std::chrono::steady_clock::now();
         return Success;
     });
+}
+
+Result cuEventSynchronize(void* event) {
+    ENTER();
+    if (!events.count(event))
+        return reject(InvalidHandle, "unknown event");
+    state.waits++;
+    return runUntil([&] { return events[event]->pending == 0; });
 }
 
 Result cuEventElapsedTime(float* milliseconds, void* start, void* end) {

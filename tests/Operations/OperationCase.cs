@@ -1,6 +1,7 @@
 using System.Reflection;
 using SpadFast.Engine.Cpu;
 using SpadFast.Engine.Operations;
+using SpadFast.Engine.Sizes;
 
 namespace SpadFast.Tests.Operations;
 
@@ -14,7 +15,9 @@ namespace SpadFast.Tests.Operations;
 /// <param name="Seed">Sets the data, and which of the operation's modes are on.</param>
 internal sealed record OperationCase(string Operation, CellGrid Grid, int Bins, int Seed)
 {
-    /// <summary>Single cells and bins, sizes around one vector and around the kernels' blocks, and more slots than four vectors hold.</summary>
+    /// <summary>
+    /// Single cells and bins, sizes around one vector and around the kernels' blocks, and more slots than four vectors hold.
+    /// </summary>
     private static readonly (CellGrid Grid, int Bins)[] Shapes =
     [
         (new(3, 5, 4), 33), (new(1, 1, 1), 1), (new(7, 9, 2), 16), (new(2, 1, 16), 17), (new(17, 33, 1), 7),
@@ -23,10 +26,12 @@ internal sealed record OperationCase(string Operation, CellGrid Grid, int Bins, 
 
     public static string[] Operations { get; } =
     [
-        .. typeof(IBackend).GetMethods().Where(method => method.Name == nameof(IBackend.Run)).Select(method => method.GetParameters()[0].ParameterType.GetElementType().Name).Order(),
+        .. typeof(IBackend).GetMethods().Where(method => method.Name == nameof(IBackend.Run))
+            .Select(method => method.GetParameters()[0].ParameterType.GetElementType().Name).Order(),
     ];
 
-    public static OperationCase[] Table { get; } = [.. Operations.SelectMany(operation => Shapes.Select((shape, seed) => new OperationCase(operation, shape.Grid, shape.Bins, seed)))];
+    public static OperationCase[] Table { get; } =
+        [.. Operations.SelectMany(operation => Shapes.Select((shape, seed) => new OperationCase(operation, shape.Grid, shape.Bins, seed)))];
 
     public string Name => $"{Operation} {Grid.Rows}x{Grid.Columns} cells {Grid.CellsPerPixel} bins {Bins} seed {Seed}";
 
@@ -54,7 +59,8 @@ internal sealed record OperationCase(string Operation, CellGrid Grid, int Bins, 
     {
         MethodInfo build = typeof(Cases).GetMethod(Operation) ?? throw new MissingMethodException(nameof(Cases), Operation);
         object[] operation = [build.Invoke(new Cases(workspace, Grid, Bins, Seed), BindingFlags.DoNotWrapExceptions, null, null, null)];
-        MethodInfo run = (backend is null ? typeof(Twin) : typeof(IBackend)).GetMethod(nameof(IBackend.Run), [build.ReturnType.MakeByRefType()])
+        MethodInfo run = (backend is null ? typeof(Twin) : typeof(IBackend))
+            .GetMethod(nameof(IBackend.Run), [build.ReturnType.MakeByRefType()])
             ?? throw new MissingMethodException(nameof(Twin), $"Run(in {Operation})");
         return () => run.Invoke(backend, BindingFlags.DoNotWrapExceptions, null, operation, null);
     }

@@ -23,7 +23,9 @@ internal readonly record struct Tolerance(double Absolute, double Relative = 0, 
         double worstExcess = 0;
         for (int at = 0; at < expected.Length; at++)
         {
-            double excess = expected[at].Equals(actual[at]) ? 0 : Math.Abs((double)actual[at] - expected[at]) - Absolute - (Relative * Math.Abs(expected[at]));
+            double excess = expected[at].Equals(actual[at])
+                ? 0
+                : Math.Abs((double)actual[at] - expected[at]) - Absolute - (Relative * Math.Abs(expected[at]));
             if (!double.IsFinite(excess))
             {
                 return $"[{at}] is {actual[at]}, not {expected[at]}";
@@ -33,6 +35,8 @@ internal readonly record struct Tolerance(double Absolute, double Relative = 0, 
             (worst, worstExcess) = excess > worstExcess ? (at, excess) : (worst, worstExcess);
         }
 
-        return wrong <= Flipped * expected.Length ? null : $"{wrong} of {expected.Length} values differ; at worst [{worst}] is {actual[worst]}, not {expected[worst]}";
+        return wrong <= Flipped * expected.Length
+            ? null
+            : $"{wrong} of {expected.Length} values differ; at worst [{worst}] is {actual[worst]}, not {expected[worst]}";
     }
 }

@@ -86,6 +86,38 @@ static void descriptions(void) {
     BAD_OPTION(stall_timeout_s, NAN, "stall_timeout_s");
 }
 
+static void setups(void) {
+    spadfast_engine* engine;
+    REFUSED(spadfast_create_from(NULL, &engine), "setup is NULL");
+    REFUSED(spadfast_create_from(&(spadfast_setup){.sensor = &SENSOR}, &engine), "setup.size");
+
+    spadfast_rig rig;
+    spadfast_setup setup = {.size = sizeof setup};
+    REFUSED(spadfast_create_from(&setup, &engine), "sensor is NULL");
+    setup.sensor = &SENSOR, setup.prior = 3;
+    REFUSED(spadfast_create_from(&setup, &engine), "prior");
+    setup.rig = &rig, setup.prior = SPADFAST_PRIOR_GUIDED;
+#define BAD_RIG(field, value, word)                                                                                    \
+    rig = (spadfast_rig){.size = sizeof rig}, rig.field = value;                                                       \
+    REFUSED(spadfast_create_from(&setup, &engine), word)
+    BAD_RIG(size, 0, "rig.size");
+    BAD_RIG(pixel_offsets_length, PIXELS, "pixel_offsets_m is NULL");
+    BAD_RIG(bad_pixels, grey, "length is 0");
+    BAD_RIG(fixed_returns_length, SIZE_MAX, "too many");
+    BAD_RIG(photon_lag, NAN, "lag");
+    BAD_RIG(field_of_view_degrees, 180, "field_of_view_degrees");
+    BAD_RIG(calibration, "absent.npz", "absent.npz");
+
+    rig = (spadfast_rig){.size = sizeof rig};
+    spadfast_memory_plan plan = {.size = sizeof plan};
+    REFUSED(spadfast_plan_memory(NULL, &plan), "setup is NULL");
+    REFUSED(spadfast_plan_memory(&setup, NULL), "plan is NULL");
+    CHECK(spadfast_plan_memory(&setup, &plan) == SPADFAST_OK && plan.fits && plan.cpu_bytes > 0);
+    CHECK(spadfast_create_from(&setup, &engine) == SPADFAST_OK);
+    REFUSED(spadfast_push_colour_guide_u8(engine, grey, MAP, 0), "x 3");
+    check_it_works(engine);
+}
+
 static void arrays(void) {
     spadfast_engine* engine = create(&SENSOR);
     double time_s = 0;
@@ -148,6 +180,7 @@ int main(int argc, char** argv) {
         return name(), 0;                                                                                              \
     }
     RUN(descriptions)
+    RUN(setups)
     RUN(arrays)
     RUN(handles)
     RUN(error_texts)

@@ -40,6 +40,9 @@ def test_a_still_scene():
     ({"range_offset_m": 10}, [10.7, 12.0]),
     ({"bin_width_m": 0.2, "pulse_sigma_m": 0.2}, [1.4, 4.0]),
     ({"corners": [[24, 0], [0, 0], [0, 16], [24, 16]]}, [2.0, 0.7]),
+    ({"pixel_offsets_m": np.tile(np.repeat([0.2, -0.1], 3), (4, 1))}, [0.5, 2.1]),
+    ({"bins_reversed": True}, [2.4, 1.1]),
+    ({"wrap_before_m": 1}, [3.9, 2.0]),
     ({"pulse_shape": [0.3, 1, 0.3], "counts_per_photon": 2, "interleaved": True}, [0.7, 2.0])])
 def test_the_description_reaches_the_engine(change, expected):
     assert left_and_right(still(replace(SENSOR, **change))[0]) == pytest.approx(expected, abs=0.04)
@@ -50,6 +53,27 @@ def test_a_gate_looks_past_glass():
     counts[:, :, 1] = 500
     result = still(replace(SENSOR, gate_m=(0.5, math.inf)), counts=counts)[0]
     assert left_and_right(result) == pytest.approx([0.7, 2.0], abs=0.02)
+
+
+@pytest.mark.parametrize("tables", [
+    {"fixed_returns": 500 * (np.arange(32) == 14)},
+    {"relative_bin_widths": np.broadcast_to(np.arange(32) != 14, (4, 6, 32))}])
+def test_a_table_by_bin_removes_a_false_return(tables):
+    counts = COUNTS.copy()
+    counts[:, :, 14] = 500
+    assert left_and_right(still(counts=counts)[0]) == pytest.approx([1.4, 1.4], abs=0.04)
+    assert left_and_right(still(replace(SENSOR, **tables), counts=counts)[0]) == pytest.approx([0.7, 2.0], abs=0.04)
+
+
+def test_memory_is_planned_and_a_job_that_cannot_fit_is_refused():
+    small = spadfast.plan_memory(SENSOR)
+    assert small.fits and 0 < small.cpu_bytes < 100 << 20 and small.cuda_device_bytes > 0
+    huge = replace(SENSOR, guide_width=8192, guide_height=8192), Options(queue_guides=1024, backend="cpu")
+    plan = spadfast.plan_memory(*huge)
+    assert plan.cpu_bytes > 256 << 30 and plan.fits == (plan.cpu_bytes <= plan.available_bytes)
+    if not plan.fits:
+        with pytest.raises(InvalidInput, match="This job needs"):
+            Engine(*huge)
 
 
 def test_options_reach_the_engine():
@@ -64,8 +88,10 @@ def test_any_type_and_layout_gives_the_same_depth(convert):
     assert_array_equal(still(guide=convert(GUIDE), counts=convert(COUNTS))[0].depth_m, still()[0].depth_m)
 
 
-def test_colour_is_averaged():
-    assert_array_equal(still(guide=np.dstack([GUIDE - 9, GUIDE, GUIDE + 9]))[0].depth_m, still()[0].depth_m)
+@pytest.mark.parametrize("kind", [np.uint8, np.uint16, np.float64])
+def test_the_guided_prior_averages_colour(kind):
+    guided, colour = Options(prior="guided"), np.dstack([GUIDE - 9, GUIDE, GUIDE + 9]).astype(kind)
+    assert_array_equal(still(options=guided, guide=colour)[0].depth_m, still(options=guided)[0].depth_m)
 
 
 @pytest.mark.parametrize("kind, none", [(np.uint16, 65535), (np.uint8, 255), (np.int8, -1), (np.int32, 65536 + 3),
@@ -114,6 +140,13 @@ def test_statuses_and_counters():
     (lambda: Engine(replace(SENSOR, rows=4.5)), "rows is 4.5"),
     (lambda: Engine(replace(SENSOR, format="raw")), "histogram, binary"),
     (lambda: Engine(replace(SENSOR, bins=0)), "number of bins"),
+    (lambda: Engine(replace(SENSOR, pixel_offsets_m=np.zeros((6, 4)))), r"pixel_offsets_m has shape \(6, 4\)"),
+    (lambda: Engine(replace(SENSOR, bad_pixels=np.full((4, 6), 256))), "Every pixel"),
+    (lambda: Engine(replace(SENSOR, camera_matrix=[[20, 0, 0], [0, 20, 0], [12, 8, 1]])), "transposed"),
+    (lambda: Engine(replace(SENSOR, camera_distortion=[0.1, 0, 0, 0])), "needs camera_matrix"),
+    (lambda: Engine(replace(SENSOR, array_offset_m=(0.1, 0, 0))), "focal length"),
+    (lambda: Engine(replace(SENSOR, calibration="absent.npz")), "absent.npz"),
+    (lambda: Engine(SENSOR, Options(prior="hvsr")), "learned, guided"),
     (lambda: Engine(SENSOR, Options(rate=0)), "rate is 0"),
     (lambda: Engine(SENSOR).receive(math.nan), "wait_s"),
     (lambda: Engine(replace(SENSOR, format="binary")).push_binary_frames(np.full((4, 6), 0.5), 0), "fractions")])

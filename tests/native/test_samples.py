@@ -1,3 +1,4 @@
+import hashlib
 import sys
 
 import numpy as np
@@ -29,3 +30,16 @@ def test_c_host_equals_the_command_line_at_each_width(replay, reconstruct, compi
     if bits > spadfast.vector_bits():
         pytest.skip(f"this processor has no {bits}-bit vectors")
     assert_array_equal(replay(compile_c("samples/c/host.c"), SPADFAST_MAX_VECTOR_BITS=bits), reconstruct(**switch))
+
+
+@pytest.mark.parametrize("sample, digest", [
+    ("c/host.c", "a8a56cdd6e97c43c"),
+    ("csharp/Program.cs", "15323d178a6de87b"),
+    ("python/host.py", "0e00397501495a8b")])
+def test_the_samples_are_those_of_the_first_release(root, sample, digest):
+    """So the tests above show that its programs still run. Before changing one, keep it in released/ and run that."""
+    assert hashlib.sha256((root / "samples" / sample).read_bytes()).hexdigest().startswith(digest)
+
+
+def test_a_binary_built_with_the_first_header_runs(replay, reconstruct, compile_c, root):
+    assert_array_equal(replay(compile_c("samples/c/host.c", f"-I{root}/tests/native/released")), reconstruct())

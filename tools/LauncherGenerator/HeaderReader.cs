@@ -9,7 +9,10 @@ internal static class HeaderReader
 {
     // Device structs are laid out as on any 64-bit host, so plain C++ without the CUDA keywords gives their offsets.
     private static readonly string[] Options =
-        ["-xc++", "-std=c++17", "--target=x86_64-linux-gnu", "-Wno-pragma-once-outside-header", "-D__global__=", "-D__launch_bounds__(threads)="];
+    [
+        "-xc++", "-std=c++17", "--target=x86_64-linux-gnu", "-Wno-pragma-once-outside-header",
+        "-D__global__=", "-D__launch_bounds__(threads)=",
+    ];
 
     public static Declarations Read(string folder)
     {
@@ -25,31 +28,40 @@ internal static class HeaderReader
                 throw new InvalidDataException(first.Format(CXDiagnostic.DefaultDisplayOptions).ToString());
             }
 
-            Collect(unit.TranslationUnitDecl.Decls, Path.GetFileNameWithoutExtension(header), found);
+            Collect(unit.TranslationUnitDecl.Decls, found);
         }
 
         return found;
     }
 
-    private static void Collect(IEnumerable<Decl> declarations, string module, Declarations found)
+    private static void Collect(IEnumerable<Decl> declarations, Declarations found)
     {
         foreach (Decl declaration in declarations)
         {
             switch (declaration)
             {
                 case LinkageSpecDecl linkage:
-                    Collect(linkage.Decls, module, found);
+                    Collect(linkage.Decls, found);
                     break;
                 case RecordDecl record when found.Structs.TrueForAll(known => known.Name != record.Name):
                     found.Structs.Add(ReadStruct(record));
                     break;
                 case FunctionDecl function when found.Kernels.TrueForAll(known => known.Name != function.Name):
+                    string module = HeaderOf(function);
                     Struct arguments = found.Structs.Find(known => known.Name == function.Name + "Arguments")
-                        ?? throw new InvalidDataException($"{module}.h: declare {function.Name} with KERNEL, or move it out of the header.");
+                        ?? throw new InvalidDataException($"{module}.h: declare {function.Name} with KERNEL, or move it out.");
                     found.Kernels.Add(new Kernel(function.Name, module, arguments));
                     break;
             }
         }
+    }
+
+    /// <summary>The name of the header that declares it, which another may have included.</summary>
+    private static string HeaderOf(Decl declaration)
+    {
+        declaration.Location.GetExpansionLocation(out CXFile file, out _, out _, out _);
+        using CXString name = file.Name;
+        return Path.GetFileNameWithoutExtension(name.ToString());
     }
 
     private static Struct ReadStruct(RecordDecl record) => new(

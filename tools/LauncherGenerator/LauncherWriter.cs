@@ -43,15 +43,18 @@ internal static class LauncherWriter
     private static string Launcher(Kernel kernel)
     {
         string? Find(string name) => kernel.Arguments.Constants.FirstOrDefault(constant => constant.Name == name)?.Value;
+        string tile = $"({Find("TileX") ?? Find("BlockX")}, {Find("TileY") ?? Find("BlockY")})";
+        string block = $"({Find("BlockX")}, {Find("BlockY")})";
         return $"""
                 public static void Launch(this DeviceStream stream, in {kernel.Arguments.Name} arguments, int x, int y = 1, int z = 1) =>
-                    stream.Launch(Kernel.{kernel.Name}, arguments, (x, y, z), tile: ({Find("TileX") ?? Find("BlockX")}, {Find("TileY") ?? Find("BlockY")}), block: ({Find("BlockX")}, {Find("BlockY")}));
+                    stream.Launch(Kernel.{kernel.Name}, arguments, (x, y, z), tile: {tile}, block: {block});
             """;
     }
 
     private static string Layout(Struct declared)
     {
-        IEnumerable<string> members = declared.Constants.Select(constant => $"    public const {constant.Type} {constant.Name} = {constant.Value};")
+        IEnumerable<string> members = declared.Constants
+            .Select(constant => $"    public const {constant.Type} {constant.Name} = {constant.Value};")
             .Concat(declared.Fields.Select(Member));
         return $$"""
             [StructLayout(LayoutKind.Explicit, Size = {{declared.SizeBytes}})]

@@ -6,19 +6,18 @@ struct Background {
     float mean, total;
 };
 
-// The mean of the bins that hold no return, and the sum of all, for counts times `weight`. Lanes share the bins.
-DEVICE Background findBackground(const float* counts, int bins, float weight, float noiseGain) {
+// The mean of the bins that hold no return, and the sum of all. Lanes share the bins. Counts above Huge are left out.
+DEVICE Background findBackground(const float* counts, int bins, float noiseGain) {
     Background found = {0, 0};
     float limit = Huge;
     for (int round = 0; round <= BinPhotons::ClipRounds; round++) {
         float sum = 0, kept = 0;
         for (int bin = threadIdx.x; bin < bins; bin += Lanes) {
-            const float count = counts[bin] * weight;
-            sum += count <= limit ? count : 0;
-            kept += count <= limit;
+            sum += counts[bin] <= limit ? counts[bin] : 0;
+            kept += counts[bin] <= limit;
         }
         sum = sumOverLanes(sum);
-        found = {sum / fmaxf(sumOverLanes(kept), 1.0f), round == 0 ? sum : found.total};
+        found = {fmaxf(sum, 0.0f) / fmaxf(sumOverLanes(kept), 1.0f), round == 0 ? sum : found.total};
         limit = found.mean + 3 * sqrtf(found.mean * noiseGain) + 1.5f * noiseGain;
     }
     return found;

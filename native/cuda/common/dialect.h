@@ -1,5 +1,5 @@
 // The CUDA keywords that the kernels use. nvcc has them built in. clang gets them here, so that it needs no toolkit.
-// Host builds (the launcher generator, the driver double) define them before this file.
+// The launcher generator, which reads the headers as plain C++, defines them away.
 #pragma once
 
 #if defined(__clang__) && defined(__CUDA__) && !defined(__global__)
@@ -18,11 +18,17 @@
 #define KERNEL(Name, arguments)                                                                                        \
     extern "C" __global__ void __launch_bounds__(Name##Arguments::Threads) Name(const Name##Arguments arguments)
 
+// Before a function that kernels call: a member of a struct, or a free one.
 #ifdef __NVCC__
-#define DEVICE static __device__ __forceinline__
+#define MEMBER __device__ __forceinline__
+#define DEVICE static MEMBER
 #else
-#define DEVICE [[maybe_unused]] static __device__ inline __attribute__((always_inline))
+#define MEMBER __device__ inline __attribute__((always_inline))
+#define DEVICE [[maybe_unused]] static MEMBER
 #endif
 
 // Before a loop that indexes a thread's own array, which stays in registers only if the loop is unrolled.
 #define UNROLL _Pragma("unroll")
+
+// Before a loop with a long body, which the compiler would copy for little gain.
+#define ROLLED _Pragma("unroll 1")

@@ -1,10 +1,6 @@
 // Reading images between their pixels. Pixel centres are whole numbers, except in a Projection.
 #pragma once
-#include "maths.h"
-
-struct Point {
-    float x, y;
-};
+#include "projection.h"
 
 // The item of a thread, where each has one.
 DEVICE int itemX() {
@@ -12,11 +8,6 @@ DEVICE int itemX() {
 }
 DEVICE int itemY() {
     return blockIdx.y * blockDim.y + threadIdx.y;
-}
-
-DEVICE Point project(const Projection& map, float x, float y) {
-    const float inverse = 1 / fmaf(x, map.wx, fmaf(y, map.wy, 1.0f));
-    return {fmaf(x, map.xx, fmaf(y, map.xy, map.x0)) * inverse, fmaf(x, map.yx, fmaf(y, map.yy, map.y0)) * inverse};
 }
 
 // Whether a point lies less than half a pixel outside.

@@ -1,35 +1,27 @@
 // Most kernels give each histogram 16 threads, its lanes, which read 64 consecutive bytes at a time. threadIdx.x is
-// the lane, and threadIdx.y is one of the block's 16 histograms. Every thread of the block must call these functions.
+// the lane, and threadIdx.y is one of the block's 16 histograms, so a warp holds two.
 #pragma once
-#include "maths.h"
+#include "shuffles.h"
 
 constexpr int Lanes = 16;
 
-// Every lane gets the same bits, because each combines the values in the same order.
-template <class Combine> DEVICE float overLanes(float value, Combine combine) {
-    __shared__ float values[Lanes][Lanes];
-    values[threadIdx.y][threadIdx.x] = value;
-    __syncthreads();
-    value = values[threadIdx.y][0];
-    for (int lane = 1; lane < Lanes; lane++)
-        value = combine(value, values[threadIdx.y][lane]);
-    __syncthreads();
-    return value;
-}
-
+// Both histograms of a warp must call these together. They are no barrier for shared or device memory.
 DEVICE float sumOverLanes(float value) {
-    return overLanes(value, [](float a, float b) { return a + b; });
+    return combineOver<Lanes>(value, [](float a, float b) { return a + b; });
 }
 
 DEVICE float maxOverLanes(float value) {
-    return overLanes(value, [](float a, float b) { return fmaxf(a, b); });
+    return combineOver<Lanes>(value, [](float a, float b) { return fmaxf(a, b); });
 }
 
+// Every thread of the block must call it, and gets the same bits. The block has whole warps.
 DEVICE float sumOverBlock(float value) {
-    __shared__ float rows[Lanes];
-    value = sumOverLanes(value);
-    if (threadIdx.x == 0)
-        rows[threadIdx.y] = value;
+    __shared__ float warpSums[WarpThreads];
+    const int thread = threadIdx.y * blockDim.x + threadIdx.x, lane = thread % WarpThreads;
+    value = sumOverWarp(value);
+    __syncthreads(); // the last call has finished with the sums
+    if (lane == 0)
+        warpSums[thread / WarpThreads] = value;
     __syncthreads();
-    return sumOverLanes(rows[threadIdx.x]);
+    return sumOverWarp(lane * WarpThreads < int(blockDim.x * blockDim.y) ? warpSums[lane] : 0);
 }

@@ -8,8 +8,16 @@ struct CellGrid {
     int rows, columns, cellsPerPixel;
 };
 
+struct Lens {
+    float focalX, focalY, centreX, centreY, k1, k2, p1, p2, k3, mostSquare;
+    int steps;
+};
+
 struct Projection {
+    static constexpr int NoLens = 0, LensAtSource = 1, LensAtTarget = 2;
     float xx, xy, x0, yx, yy, y0, wx, wy;
+    int lensPlace;
+    Lens lens;
 };
 
 struct NoiseScaled {
@@ -22,8 +30,15 @@ struct PhotonEvent {
 };
 
 struct PixelFacts {
-    float background, exposure, photons;
-    int liveBins;
+    float background, haze, exposure, photons;
+    int firstLiveBin, endLiveBin;
+    float lateBins;
+};
+
+struct FixedReturns {
+    float* photons;
+    int firstBin, bins;
+    float highest;
 };
 
 struct SlotCount {
@@ -44,14 +59,14 @@ struct SliceUse {
     float* exposures;
     PixelFacts* facts;
     float *pixelWeights, *motion, *rangeMotion;
-    int eventStride, slices, slice;
+    int slices, slice;
     float share, weight;
 };
 
-struct UseLevel {
-    float exposure, background, unused0, unused1;
+struct ArrayPlace {
+    int rows, columns, left, top;
 };
 
 struct CellFacts {
-    float exposure, background, height, scale, mass;
+    float exposure, background, height, scale, mass, haze;
 };

@@ -1,5 +1,5 @@
 using SpadFast.Engine;
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Sources;
 
 namespace SpadFast.Cli;
 
@@ -8,16 +8,18 @@ internal sealed class CachedCapture(ICaptureSource source) : CaptureView(source,
 {
     private const int BlockValues = 1 << 17;
 
-    private readonly Dictionary<long, float[]> guides = [];
+    private readonly Dictionary<long, byte[]> guides = [];
     private readonly Dictionary<long, float[]> histograms = [];
     private readonly Dictionary<long, ushort[]> binaryBlocks = [];
     private readonly long mostBytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2;
 
     public long Bytes { get; private set; }
 
-    public override void ReadGuide(int guide, Span<float> grey) => Get(guides, guide, grey.Length, values => base.ReadGuide(guide, values)).CopyTo(grey);
+    public override void ReadGuideAsStored(int guide, Span<byte> values) =>
+        Get(guides, guide, values.Length, held => base.ReadGuideAsStored(guide, held)).CopyTo(values);
 
-    public override void ReadHistogram(long frame, Span<float> counts) => Get(histograms, frame, counts.Length, values => base.ReadHistogram(frame, values)).CopyTo(counts);
+    public override void ReadHistogram(long frame, Span<float> counts) =>
+        Get(histograms, frame, counts.Length, values => base.ReadHistogram(frame, values)).CopyTo(counts);
 
     public override void ReadBinaryFrames(long firstFrame, Span<ushort> frames)
     {
@@ -25,7 +27,8 @@ internal sealed class CachedCapture(ICaptureSource source) : CaptureView(source,
         for (long frame = firstFrame; frames.Length >= pixels;)
         {
             long start = frame - (frame % blockFrames);
-            ushort[] block = Get(binaryBlocks, start, (int)Math.Min(blockFrames, PhotonFrameCount - start) * pixels, values => base.ReadBinaryFrames(start, values));
+            int length = (int)Math.Min(blockFrames, PhotonFrameCount - start) * pixels;
+            ushort[] block = Get(binaryBlocks, start, length, values => base.ReadBinaryFrames(start, values));
             int offset = (int)(frame - start) * pixels, taken = Math.Min(block.Length - offset, frames.Length / pixels * pixels);
             ArgumentOutOfRangeException.ThrowIfNegativeOrZero(taken);
             block.AsSpan(offset, taken).CopyTo(frames);
@@ -40,7 +43,8 @@ internal sealed class CachedCapture(ICaptureSource source) : CaptureView(source,
         if (!held.TryGetValue(key, out T[]? values))
         {
             Bytes += (long)length * System.Runtime.CompilerServices.Unsafe.SizeOf<T>();
-            values = Bytes <= mostBytes ? new T[length] : throw new InvalidInputException("bench holds the capture in memory, and this one takes over half of it. Time a part, with --frames.");
+            values = Bytes <= mostBytes ? new T[length] : throw new InvalidInputException(
+                "bench holds the capture in memory, and this one takes over half of it. Time a part, with --frames.");
             read(values);
             held[key] = values;
         }

@@ -20,19 +20,26 @@ internal sealed record MachinePeaks(double CopyBytesPerSecond, double Operations
 
     public static unsafe MachinePeaks Measure(int threads)
     {
-        nuint shareBytes = (nuint)Math.Max(CopyBytes / threads, 8 << 20);
-        var memory = (byte*)NativeMemory.AlignedAlloc(2 * shareBytes * (nuint)threads, 64);
+        nuint threadBytes = (nuint)Math.Max(CopyBytes / threads, 8 << 20);
+        var memory = (byte*)NativeMemory.AlignedAlloc(2 * threadBytes * (nuint)threads, 64);
         try
         {
-            NativeMemory.Fill(memory, 2 * shareBytes * (nuint)threads, 1);
+            NativeMemory.Fill(memory, 2 * threadBytes * (nuint)threads, 1);
             double copySeconds = Quickest(threads, thread =>
             {
-                byte* from = memory + (2 * shareBytes * (nuint)thread);
-                NativeMemory.Copy(from, from + shareBytes, shareBytes);
+                byte* from = memory + (2 * threadBytes * (nuint)thread);
+                NativeMemory.Copy(from, from + threadBytes, threadBytes);
             });
-            Func<float, float> multiplyAdd = DepthEngine.VectorBits switch { 512 => MultiplyAdd<Wide512>, 256 => MultiplyAdd<Wide256>, _ => MultiplyAdd<Wide128> };
+            Func<float, float> multiplyAdd = DepthEngine.VectorBits switch
+            {
+                512 => MultiplyAdd<Wide512>,
+                256 => MultiplyAdd<Wide256>,
+                _ => MultiplyAdd<Wide128>,
+            };
             double addSeconds = Quickest(threads, thread => multiplyAdd(thread));
-            return new MachinePeaks(2.0 * shareBytes * threads / copySeconds, 2.0 * Chains * MultiplyAddRounds * (DepthEngine.VectorBits / 32) * threads / addSeconds);
+            double movedBytes = 2.0 * threadBytes * threads;
+            double operations = 2.0 * Chains * MultiplyAddRounds * (DepthEngine.VectorBits / 32) * threads;
+            return new MachinePeaks(movedBytes / copySeconds, operations / addSeconds);
         }
         finally
         {
@@ -56,7 +63,8 @@ internal sealed record MachinePeaks(double CopyBytesPerSecond, double Operations
         }))];
         Array.ForEach(workers, worker => worker.Start());
         Array.ForEach(workers, worker => worker.Join());
-        return starts.Chunk(threads).Zip(ends.Chunk(threads), (start, end) => Stopwatch.GetElapsedTime(start.Min(), end.Max()).TotalSeconds).Min();
+        static double Seconds(long[] start, long[] end) => Stopwatch.GetElapsedTime(start.Min(), end.Max()).TotalSeconds;
+        return starts.Chunk(threads).Zip(ends.Chunk(threads), Seconds).Min();
     }
 
     // Each chain starts from its own value, or the compiler could fold them into one.
@@ -65,7 +73,8 @@ internal sealed record MachinePeaks(double CopyBytesPerSecond, double Operations
         where T : struct, IWide<T>
     {
         T x = T.Of(seed + 0.5f), y = T.Of(1e-3f);
-        T a = T.Of(1), b = T.Of(2), c = T.Of(3), d = T.Of(4), e = T.Of(5), f = T.Of(6), g = T.Of(7), h = T.Of(8), i = T.Of(9), j = T.Of(10), k = T.Of(11), l = T.Of(12);
+        T a = T.Of(1), b = T.Of(2), c = T.Of(3), d = T.Of(4), e = T.Of(5), f = T.Of(6);
+        T g = T.Of(7), h = T.Of(8), i = T.Of(9), j = T.Of(10), k = T.Of(11), l = T.Of(12);
         for (int round = 0; round < MultiplyAddRounds; round++)
         {
             (a, b, c, d, e, f) = (a.Plus(x, y), b.Plus(x, y), c.Plus(x, y), d.Plus(x, y), e.Plus(x, y), f.Plus(x, y));

@@ -12,7 +12,7 @@ internal static class WarmRuns
     private const int LeastRuns = 5;
     private const int MostRuns = 1000;
 
-    /// <summary>Warms up, and returns how many timed runs suit the work. The first run, which also reads files, does not count as warming.</summary>
+    /// <summary>Warms up, and returns how many timed runs suit the work. The first run also reads files, so it does not count.</summary>
     public static int WarmUp(Action work, CancellationToken cancellation)
     {
         double seconds = Time(work);

@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using SpadFast.Engine;
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Hosting;
 using SpadFast.Engine.Simulation;
 using SpadFast.Formats.Results;
 
@@ -11,7 +11,8 @@ namespace SpadFast.Cli;
 internal sealed class BenchCommand : CliCommand
 {
     private readonly RunFlags flags = new();
-    private readonly Option<int?> runs = new("--runs") { HelpName = "N", Description = "Timed runs after the warm-up. Default: about two seconds' worth." };
+    private readonly Option<int?> runs =
+        new("--runs") { HelpName = "N", Description = "Timed runs after the warm-up. Default: about two seconds' worth." };
 
     public BenchCommand()
         : base("bench", "Time warm, in-memory reconstruction, by stage. Without a capture, it simulates one of the paper's size.")
@@ -20,7 +21,8 @@ internal sealed class BenchCommand : CliCommand
         flags.AddTo(this);
     }
 
-    public override IReadOnlyList<string> Examples => ["spadfast bench", "spadfast bench capture --threads 1", "spadfast bench capture --frames 0:20 --trace trace.json"];
+    public override IReadOnlyList<string> Examples =>
+        ["spadfast bench", "spadfast bench capture --threads 1", "spadfast bench capture --frames 0:20 --trace trace.json"];
 
     public override void Run(CommandContext context)
     {
@@ -35,25 +37,28 @@ internal sealed class BenchCommand : CliCommand
         var source = new CachedCapture(input.Source);
         var profiler = new Profiler(keepSpans: trace is not null);
         int threads = options.Threads > 0 ? options.Threads : Environment.ProcessorCount;
-        BenchRun[] timed;
+        BenchRun[] timed, byStage;
+        TraceSpan[] spans;
         Backend backend;
         using (var run = new BatchRun(source, options with { Prior = prior, Profiler = profiler }, (range.Start, range.End)))
         {
             backend = run.Engine.Backend;
             Describe(context, run, threads);
             int suited = WarmRuns.WarmUp(() => TimeRun(run, profiler, context.Cancellation), context.Cancellation);
-            timed = new BenchRun[runCount ?? suited];
-            for (int index = 0; index < timed.Length; index++)
+            timed = [.. Enumerable.Range(0, runCount ?? suited).Select(_ => TimeRun(run, profiler, context.Cancellation))];
+            (byStage, spans) = (timed, profiler.Spans());
+            if (backend == Backend.Cpu && threads > 1 && !options.InClips && prior is null)
             {
-                timed[index] = TimeRun(run, profiler, context.Cancellation);
+                profiler.TimesStagesAlone = true;
+                byStage = [.. Enumerable.Range(0, (timed.Length + 3) / 4).Select(_ => TimeRun(run, profiler, context.Cancellation))];
             }
         }
 
-        trace?.Write(stream => ChromeTrace.Write(stream, profiler.Spans()));
+        trace?.Write(stream => ChromeTrace.Write(stream, spans));
         input.ShowWarnings(context);
         using var process = Process.GetCurrentProcess();
         long peakBytes = process.PeakWorkingSet64;
-        var result = new BenchResult(timed, backend == Backend.Cpu ? MachinePeaks.Measure(threads) : null);
+        var result = new BenchResult(timed, byStage, backend == Backend.Cpu ? MachinePeaks.Measure(threads) : null);
         result.AddTo(context.Json);
         (context.Json["peak_memory_bytes"], context.Json["capture_bytes"]) = (peakBytes, source.Bytes);
         foreach (string line in result.Lines())
@@ -79,7 +84,8 @@ internal sealed class BenchCommand : CliCommand
         }
 
         double seconds = WarmRuns.Time(() => run.Run(Lap, cancellation));
-        return new BenchRun(seconds, mapSeconds, [.. Enum.GetValues<Stage>().Select(stage => profiler[stage])], profiler.PassSeconds());
+        StageTotal[] stages = [.. Enum.GetValues<Stage>().Select(stage => profiler[stage])];
+        return new BenchRun(seconds, mapSeconds, stages, profiler.PassSeconds());
     }
 
     private void Describe(CommandContext context, BatchRun run, int threads)
@@ -90,8 +96,10 @@ internal sealed class BenchCommand : CliCommand
         (context.Json["backend"], context.Json["vector_bits"], context.Json["threads"]) = (backend, DepthEngine.VectorBits, threads);
         context.Json["backend_reason"] = run.Engine.BackendReason;
         context.Json["settings"] = flags.Settings(context, run.Engine);
-        context.Print($"{run.MapCount} maps of {sensor.GuideWidth} x {sensor.GuideHeight}, from an array of {sensor.Columns} x {sensor.Rows} with {sensor.Bins} bins and {sensor.FramesPerGuide:0.##} frames a guide");
-        context.Print($"Back end {backend} ({run.Engine.BackendReason}), {DepthEngine.VectorBits}-bit vectors, {threads} thread{(threads == 1 ? "" : "s")}");
+        string array = $"{sensor.Columns} x {sensor.Rows} with {sensor.Bins} bins and {sensor.FramesPerGuide:0.##} frames a guide";
+        string cores = $"{DepthEngine.VectorBits}-bit vectors, {threads} thread{(threads == 1 ? "" : "s")}";
+        context.Print($"{run.MapCount} maps of {sensor.GuideWidth} x {sensor.GuideHeight}, from an array of {array}");
+        context.Print($"Back end {backend} ({run.Engine.BackendReason}), {cores}");
         context.Print();
     }
 }

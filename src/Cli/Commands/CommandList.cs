@@ -11,6 +11,7 @@ internal static class CommandList
 
         // Captures.
         ("inspect", () => new InspectCommand()),
+        ("calibrate", () => new CalibrateCommand()),
 
         // Studies.
         ("score", () => new ScoreCommand()),

@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
 using SpadFast.Engine;
-using SpadFast.Engine.Schedule;
+using SpadFast.Engine.Steps;
 using SpadFast.Formats.Files;
 using SpadFast.Formats.Images;
 using SpadFast.Formats.Results;
@@ -13,7 +13,14 @@ internal sealed class FlowCommand : CliCommand
 {
     private readonly Argument<string> first = new("a") { Description = "The image that the flow starts from." };
     private readonly Argument<string> second = new("b") { Description = "The image that it leads to: A(p) = B(p + flow)." };
-    private readonly Option<string> output = new("--output", "-o") { Required = true, HelpName = "FILE.npy", Description = "The flow in pixels, as float32 [y, x, (dx, dy)]." };
+
+    private readonly Option<string> output = new("--output", "-o")
+    {
+        Required = true,
+        HelpName = "FILE.npy",
+        Description = "The flow in pixels, as float32 [y, x, (dx, dy)].",
+    };
+
     private readonly Option<bool> force = new("--force") { Description = "Replace that file if it exists." };
     private readonly Option<int?> threads = new("--threads") { HelpName = "N", Description = "CPU threads. Default: one for each core." };
 
@@ -35,18 +42,23 @@ internal sealed class FlowCommand : CliCommand
         GreyImage a = Read(paths[0]), b = Read(paths[1]);
         if ((a.Width, a.Height) != (b.Width, b.Height))
         {
-            throw new InvalidInputException($"{paths[0]} is {a.Width} x {a.Height}, and {paths[1]} is {b.Width} x {b.Height}. Give two images of one size.");
+            throw new InvalidInputException(
+                $"{paths[0]} is {a.Width} x {a.Height}, and {paths[1]} is {b.Width} x {b.Height}. Give two images of one size.");
         }
 
-        string path = context.Get(output) is { Length: > 0 } given ? given : throw new InvalidInputException("-o is empty. Give it the name of a file.");
+        string path = context.Get(output) is { Length: > 0 } given
+            ? given
+            : throw new InvalidInputException("-o is empty. Give it the name of a file.");
         new InputGuard(paths.Select(image => Location.Find(image, Environment.CurrentDirectory).Path)).Check(path);
         var file = new AtomicFile(path, context.Get(force));
         var flow = new float[2 * a.Values.Length];
-        using var solver = new OpticalFlow(a.Width, a.Height, EngineFlags.InRange(context, threads, 0, 1024) is > 0 and int count ? count : Environment.ProcessorCount);
+        int threadCount = EngineFlags.InRange(context, threads, 0, 1024) is > 0 and int count ? count : Environment.ProcessorCount;
+        using var solver = new OpticalFlow(a.Width, a.Height, threadCount);
         void Compute() => solver.Compute(a.Values, b.Values, flow);
         if (context.WantsJson)
         {
-            double[] seconds = [.. Enumerable.Range(0, WarmRuns.WarmUp(Compute, context.Cancellation)).Select(_ => WarmRuns.Time(Compute))];
+            int runs = WarmRuns.WarmUp(Compute, context.Cancellation);
+            double[] seconds = [.. Enumerable.Range(0, runs).Select(_ => WarmRuns.Time(Compute))];
             (context.Json["seconds"], context.Json["runs"]) = (WarmRuns.Median(seconds), seconds.Length);
         }
         else
@@ -68,6 +80,8 @@ internal sealed class FlowCommand : CliCommand
     private static GreyImage Read(string path)
     {
         GreyImage image = GreyImage.Read(path);
-        return Array.TrueForAll(image.Values, float.IsFinite) ? image : throw new InvalidInputException($"{path} has NaN or infinite values. Fill them first.");
+        return Array.TrueForAll(image.Values, float.IsFinite)
+            ? image
+            : throw new InvalidInputException($"{path} has NaN or infinite values. Fill them first.");
     }
 }

@@ -5,7 +5,9 @@ namespace SpadFast.Cli;
 
 internal sealed class MergeCommand : CliCommand
 {
-    private readonly Argument<string[]> folders = new("part") { Arity = ArgumentArity.OneOrMore, Description = "Results that reconstruct made with --frames, in any order." };
+    private readonly Argument<string[]> folders =
+        new("part") { Arity = ArgumentArity.OneOrMore, Description = "Results that reconstruct made with --frames, in any order." };
+
     private readonly OutputFlags output = new();
 
     public MergeCommand()
@@ -15,7 +17,8 @@ internal sealed class MergeCommand : CliCommand
         output.AddTo(this, "Do nothing if OUT already holds these maps, so that a script can be run again.");
     }
 
-    public override IReadOnlyList<string> Examples => ["spadfast merge part1 part2 part3 -o result", "spadfast merge parts/* -o result --format tiff"];
+    public override IReadOnlyList<string> Examples =>
+        ["spadfast merge part1 part2 part3 -o result", "spadfast merge parts/* -o result --format tiff"];
 
     public override void Run(CommandContext context)
     {
@@ -54,7 +57,8 @@ internal sealed class MergeCommand : CliCommand
         }
 
         context.Cancellation.ThrowIfCancellationRequested();
-        request.Announce(context, folder.Commit(run with { Warnings = context.Warnings }), $"from {parts.Parts.Length} part{(parts.Parts.Length == 1 ? "" : "s")}");
+        string origin = $"from {parts.Parts.Length} part{(parts.Parts.Length == 1 ? "" : "s")}";
+        request.Announce(context, folder.Commit(run with { Warnings = context.Warnings }), origin);
     }
 
     private static IReadOnlyList<MapRecord> CopyMaps(CommandContext context, PartList parts, ResultFolder folder, RunRecord run)

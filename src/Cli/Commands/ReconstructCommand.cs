@@ -1,21 +1,28 @@
 using System.CommandLine;
-using System.Diagnostics;
-using System.Text.Json.Nodes;
 using SpadFast.Engine;
+using SpadFast.Formats.Captures;
 using SpadFast.Formats.Results;
 
 namespace SpadFast.Cli;
 
 internal sealed class ReconstructCommand : CliCommand
 {
+    private readonly IReconstructHost? host;
     private readonly OutputFlags output = new();
     private readonly RunFlags flags = new();
-    private readonly Option<bool> report = new("--report") { Description = "Also write report.html, one page for looking through the result." };
-    private readonly Option<bool> dryRun = new("--dry-run") { Description = "Check the flags and the capture, say what would be made, and write nothing." };
 
-    public ReconstructCommand()
+    private readonly Option<bool> report =
+        new("--report") { Description = "Also write report.html, one page for looking through the result." };
+
+    private readonly Option<bool> dryRun =
+        new("--dry-run") { Description = "Check the flags and the capture, say what disk and memory a run takes, and write nothing." };
+
+    /// <summary>A <paramref name="host"/> can give arrays for files, and take the maps in place of an output folder.</summary>
+    public ReconstructCommand(IReconstructHost? host = null)
         : base("reconstruct", "Make a depth map and a confidence map for each guide frame of a capture.")
     {
+        this.host = host;
+        output.Folder.Required = host is null;
         output.AddTo(this, "Go on where a stopped run ended. On a finished result, only add the formats that it lacks.");
         Add(report);
         Add(dryRun);
@@ -32,38 +39,73 @@ internal sealed class ReconstructCommand : CliCommand
 
     public override void Run(CommandContext context)
     {
-        long startTicks = Stopwatch.GetTimestamp();
         OutputRequest request = output.Read(context) with { Report = context.Get(report) };
         EngineOptions options = flags.Engine.Read(context);
-        string? weights = PriorLoader.WeightsPath(flags.Engine, context);
+        PriorLoader.WeightsPath(flags.Engine, context);
+        CheckHostsRequest(request);
         request.CheckEncoders();
-        using CaptureInput input = new(flags.Capture.Open(context));
-        input.ShowWarnings(context);
-        MapRange range = flags.Frames.Read(context, input.Source.GuideCount, options.Rate);
-        if (context.Get(dryRun))
+        Dictionary<string, string> keys = flags.Capture.Values(context);
+        Capture capture = Open(context, keys);
+        RunRecord? earlier = request.Resume ? ResultFolder.Peek(request.Folder) : null;
+        if (earlier is not null && Continuation.Of(earlier, capture, options, keys) is { } continued)
         {
-            Describe(context, request, input, range);
-            return;
+            capture.Dispose();
+            if (Attempt(context, request, Open(context, continued.Keys), continued.Options, onlyToGoOn: true))
+            {
+                return;
+            }
+
+            capture = Open(context, keys);
         }
 
-        var inputs = new InputGuard(weights is null ? input.Paths : input.Paths.Append(weights));
-        using var job = new Reconstruction(context, flags, request, input, range, inputs, startTicks);
+        Attempt(context, request, capture, options, onlyToGoOn: false);
+    }
+
+    private void CheckHostsRequest(OutputRequest request)
+    {
+        if (request is { Folder: "" } and ({ Formats.Length: > 0 } or { Report: true } or { Resume: true }))
+        {
+            throw new InvalidInputException("format, report and resume are about a result's folder. Give output too.");
+        }
+
+        if (request.Resume && host?.Arrays.Count > 0)
+        {
+            throw new InvalidInputException("resume needs a capture in files, because nothing tells whether an array has changed since.");
+        }
+    }
+
+    private Capture Open(CommandContext context, IReadOnlyDictionary<string, string> keys) =>
+        Capture.Open(context.Get(flags.Capture.Path), keys, host?.Arrays);
+
+    /// <summary>Takes over the capture. For the result, see <see cref="Reconstruction.Run"/>.</summary>
+    private bool Attempt(CommandContext context, OutputRequest request, Capture capture, EngineOptions options, bool onlyToGoOn)
+    {
+        using CaptureInput input = new(capture, host?.Arrays);
+        input.ShowWarnings(context);
+        MapRange range = flags.Frames.Read(context, capture.GuideCount, options.Rate);
+        if (context.Get(dryRun))
+        {
+            DryRun.DescribeResult(context, request, input, range);
+            DryRun.DescribeMemory(context, input, options, flags.Engine.WantsHvsr(context));
+            return true;
+        }
+
+        var inputs = new InputGuard(context.Get(flags.Engine.Weights) is { } weights ? input.Paths.Append(weights) : input.Paths);
+        using Reconstruction? toFolder = request.Folder == "" ? null : new(context, flags, request, input, range, inputs) { Host = host };
         using DepthPrior? prior = PriorLoader.Load(flags.Engine, context);
         AtomicFile? trace = flags.OpenTrace(context, inputs);
         var profiler = new Profiler(keepSpans: trace is not null);
-        job.Run(options with { Prior = prior, Profiler = profiler });
-        trace?.Write(stream => ChromeTrace.Write(stream, profiler.Spans()));
-    }
+        options = options with { Prior = prior, Profiler = profiler };
+        if (toFolder is null)
+        {
+            HostedRun.Run(context, host!, capture, options, range);
+        }
+        else if (!toFolder.Run(options, onlyToGoOn))
+        {
+            return false;
+        }
 
-    private static void Describe(CommandContext context, OutputRequest request, CaptureInput input, MapRange range)
-    {
-        SensorDescription sensor = input.Source.Sensor;
-        long bytes = request.LeastBytes((long)sensor.GuideWidth * sensor.GuideHeight, range.Count, mapsWritten: 0);
-        context.Json["shape"] = new JsonArray(range.Count, sensor.GuideHeight, sensor.GuideWidth);
-        context.Json["frames"] = new JsonArray(range.Start, range.End);
-        context.Json["guides"] = range.Guides;
-        context.Json["least_bytes"] = bytes;
-        context.Json["capture"] = input.Keys;
-        context.Print($"Guides {range} of {range.Guides} would give {range.Count} maps of {sensor.GuideWidth} x {sensor.GuideHeight}, and take at least {bytes / 1e6:0.#} MB.");
+        trace?.Write(stream => ChromeTrace.Write(stream, profiler.Spans()));
+        return true;
     }
 }

@@ -18,13 +18,14 @@ internal sealed class ScoreCommand : CliCommand
     };
 
     public ScoreCommand()
-        : base("score", "Compare a result with the true depth: RMSE, and the shares of pixels within 3 cm and 5 cm.")
+        : base("score", "Compare a result with the true depth: RMSE, mean error, and the fractions of pixels within 3 cm and 5 cm.")
     {
         Add(folder);
         Add(truthFile);
     }
 
-    public override IReadOnlyList<string> Examples => ["spadfast score result --truth capture/truth.npy", "spadfast score result --truth scene.mat:depth --json"];
+    public override IReadOnlyList<string> Examples =>
+        ["spadfast score result --truth capture/truth.npy", "spadfast score result --truth scene.mat:depth --json"];
 
     public override void Run(CommandContext context)
     {
@@ -51,10 +52,12 @@ internal sealed class ScoreCommand : CliCommand
 
         if (score.Holes > 0)
         {
-            context.Warn($"{score.Holes} of {score.Pixels} pixels have a truth but no depth. Each counts as {DepthScore.HoleErrorMetres} m off.");
+            context.Warn($"{score.Holes} of {score.Pixels} pixels have a truth but no depth. "
+                + $"Each counts as {DepthScore.HoleErrorMetres} m off.");
         }
 
-        (context.Json["rmse_m"], context.Json["within_3cm"], context.Json["within_5cm"]) = (score.RmseMetres, score.Within3Cm, score.Within5Cm);
+        (context.Json["rmse_m"], context.Json["mean_error_m"]) = (score.RmseMetres, score.MeanErrorMetres);
+        (context.Json["within_3cm"], context.Json["within_5cm"]) = (score.Within3Cm, score.Within5Cm);
         (context.Json["maps"], context.Json["pixels"], context.Json["holes"]) = (maps, score.Pixels, score.Holes);
         context.Print(score.ToString());
     }
@@ -69,7 +72,9 @@ internal sealed class ScoreCommand : CliCommand
 
         if (shape.Length is not (2 or 3) || shape[0] != run.Height || shape[1] != run.Width)
         {
-            throw new InvalidInputException($"{path} has shape [{string.Join(", ", shape)}], and the result has [{run.Range.Count}, {run.Height}, {run.Width}]. Give the truth at the guide's size.");
+            string found = string.Join(", ", shape), wanted = $"{run.Range.Count}, {run.Height}, {run.Width}";
+            throw new InvalidInputException(
+                $"{path} has shape [{found}], and the result has [{wanted}]. Give the truth at the guide's size.");
         }
 
         long count = shape.Length == 3 ? shape[2] : 1;
@@ -90,5 +95,6 @@ internal sealed class ScoreCommand : CliCommand
         truthMaps == (range with { Start = 0, End = range.Guides }).Count ? (range.FirstMap, 1)
         : truthMaps == range.Guides ? (range.Start, range.Rate)
         : truthMaps == range.Count ? (0, 1)
-        : throw new InvalidInputException($"{path} has {truthMaps} maps. Give one for each of the result's {range.Count} maps, or for each of the capture's {range.Guides} guides.");
+        : throw new InvalidInputException($"{path} has {truthMaps} maps. Give one for each of the result's {range.Count} maps, "
+            + $"or for each of the capture's {range.Guides} guides.");
 }

@@ -14,15 +14,24 @@ internal sealed class SweepCommand : CliCommand
 
     private const int MostValues = 64;
 
-    private readonly Option<string> output = new("--output", "-o") { HelpName = "OUT", Description = "The folder for sweep.csv and the plots.", Required = true };
+    private readonly Option<string> output = new("--output", "-o")
+    {
+        HelpName = "OUT",
+        Description = "The folder for sweep.csv and the plots.",
+        Required = true,
+    };
+
     private readonly Option<bool> resume = new("--resume") { Description = "Keep the rows that OUT has, and add the missing ones." };
     private readonly Option<bool> force = new("--force") { Description = "Replace an earlier sweep." };
     private readonly Option<string> studies = List("--studies", "Any of grid (SBR by ppp), speed and frames (M). Default: all.");
-    private readonly Option<string> methods = List("--methods", "Any of naive, xy, paper and full; with --weights, also hvsr (alone) and hvsr-loop. Default: all.");
+    private readonly Option<string> methods =
+        List("--methods", "Any of naive, xy, paper and full; with --weights, also hvsr (alone) and hvsr-loop. Default: all.");
     private readonly Option<string> ratios = List("--sbr", "The grid's signal to background ratios. Default: 4, 8, ..., 1024.");
     private readonly Option<string> levels = List("--ppp", "The grid's photons for a pixel and guide period. Default: 0.5, 1, ..., 64.");
-    private readonly Option<string> speeds = List("--speed-factors", "Multiples of the scene's speed, at SBR 16 and 64 ppp. Default: 0, 0.5, 1, 2, 3, 4.");
-    private readonly Option<string> frameCounts = List("--frame-counts", "Values of M, as histograms at SBR 16 and 64 ppp. Default: 1, 2, 4, 10, 25, 100.");
+    private readonly Option<string> speeds =
+        List("--speed-factors", "Multiples of the scene's speed, at SBR 16 and 64 ppp. Default: 0, 0.5, 1, 2, 3, 4.");
+    private readonly Option<string> frameCounts =
+        List("--frame-counts", "Values of M, as histograms at SBR 16 and 64 ppp. Default: 1, 2, 4, 10, 25, 100.");
     private readonly EngineFlags engine = new();
     private readonly SceneFlags scene = new(SceneKind.Shift);
     private readonly SensorFlags sensor = new();
@@ -31,7 +40,9 @@ internal sealed class SweepCommand : CliCommand
         : base("sweep", "Compare the methods on simulated captures, over photon level, background, speed and M.")
     {
         engine.Weights.Description = "HVSR's checkpoint, which adds its two methods.";
-        foreach (Option option in (Option[])[output, resume, force, studies, methods, ratios, levels, speeds, frameCounts, engine.Weights, engine.Bfloat16, engine.Device, engine.Threads, .. scene.Options, .. sensor.Options])
+        Option[] own = [output, resume, force, studies, methods, ratios, levels, speeds, frameCounts];
+        Option[] ofEngine = [engine.Weights, engine.Bfloat16, engine.Device, engine.Threads];
+        foreach (Option option in (Option[])[.. own, .. ofEngine, .. scene.Options, .. sensor.Options])
         {
             Add(option);
         }
@@ -46,13 +57,16 @@ internal sealed class SweepCommand : CliCommand
 
     public override void Run(CommandContext context)
     {
-        string path = context.Get(output) is { Length: > 0 } given ? given : throw new InvalidInputException("-o is empty. Give it a folder.");
+        string path = context.Get(output) is { Length: > 0 } given
+            ? given
+            : throw new InvalidInputException("-o is empty. Give it a folder.");
         SimulationOptions options = scene.Read(context, sensor.Read(context));
         SweepPoint[] points = Points(context, options);
         SweepMethod[] chosen = Methods(context);
         EngineOptions machine = engine.Read(context);
         string? weights = context.Get(engine.Weights);
-        using DepthPrior? network = chosen.Any(method => method.UsesNetwork) ? PriorLoader.LoadHvsr(weights!, context.Get(engine.Bfloat16)) : null;
+        bool needsNetwork = chosen.Any(method => method.UsesNetwork);
+        using DepthPrior? network = needsNetwork ? PriorLoader.LoadHvsr(weights!, context.Get(engine.Bfloat16)) : null;
         JsonObject settings = scene.Settings(context, options);
         settings["release"] = ProductVersion.Text;
         settings["weights"] = weights is null ? null : Fingerprint.OfContent([weights]);
@@ -93,32 +107,38 @@ internal sealed class SweepCommand : CliCommand
     private static string[]? Words(CommandContext context, Option<string> option, string[] known)
     {
         string[]? words = context.Get(option)?.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries);
-        return words?.Except(known).FirstOrDefault() is { } unknown ? throw new InvalidInputException($"{option.Name} cannot be '{unknown}'. Use any of {string.Join(',', known)}.") : words;
+        return words?.Except(known).FirstOrDefault() is { } unknown
+            ? throw new InvalidInputException($"{option.Name} cannot be '{unknown}'. Use any of {string.Join(',', known)}.")
+            : words;
     }
 
     private static double[] Numbers(CommandContext context, Option<string> option, double[] usual)
     {
-        double[] numbers = [.. (NumberList.Read(context, option, count: null, "1,4,16") ?? usual).Distinct()];
-        return numbers.Length <= MostValues ? numbers : throw new InvalidInputException($"{option.Name} has {numbers.Length} values. Give at most {MostValues}.");
+        double[] numbers = [.. (NumberListOption.Read(context, option, count: null, "1,4,16") ?? usual).Distinct()];
+        return numbers.Length <= MostValues
+            ? numbers
+            : throw new InvalidInputException($"{option.Name} has {numbers.Length} values. Give at most {MostValues}.");
     }
 
     private static void Announce(CommandContext context, string path, SweepFolder folder)
     {
         SweepRow[] rows = folder.Rows;
         List<string> files = folder.WriteOutputs();
-        SweepRow[] compared = [.. rows.Where(row => row.Method == SweepMethod.Full.Name && folder.Find(row.Point, SweepMethod.Naive) is not null)];
-        SweepPoint[] lost = [.. compared.Where(row => !row.Beats(folder.Find(row.Point, SweepMethod.Naive)!)).Select(row => row.Point)];
+        SweepRow? NaiveOf(SweepRow row) => folder.Find(row.Point, SweepMethod.Naive);
+        SweepRow[] compared = [.. rows.Where(row => row.Method == SweepMethod.Full.Name && NaiveOf(row) is not null)];
+        SweepPoint[] lost = [.. compared.Where(row => !row.Beats(NaiveOf(row)!)).Select(row => row.Point)];
+        int won = compared.Length - lost.Length;
         context.Print($"Wrote {rows.Length} runs to {path}: {string.Join(", ", files)}.");
         if (compared.Length > 0)
         {
-            context.Print($"The full method beats the naive one on all three metrics at {compared.Length - lost.Length} of {compared.Length} points."
+            context.Print($"The full method beats the naive one on all three metrics at {won} of {compared.Length} points."
                 + (lost.Length > 0 ? $" Not at: {string.Join("; ", lost)}." : ""));
         }
 
         context.Json["output"] = path;
         context.Json["files"] = JsonText.Array(files);
         context.Json["points_compared"] = compared.Length;
-        context.Json["points_full_beats_naive"] = compared.Length - lost.Length;
+        context.Json["points_full_beats_naive"] = won;
         context.Json["rows"] = new JsonArray([.. rows.Select(row => row.ToJson())]);
     }
 
@@ -132,8 +152,10 @@ internal sealed class SweepCommand : CliCommand
             .. from sbr in Numbers(context, ratios, [4, 8, 16, 32, 64, 128, 256, 512, 1024])
                from ppp in Numbers(context, levels, [0.5, 1, 2, 4, 8, 16, 32, 64])
                select usual with { Sbr = sbr, Ppp = ppp },
-            .. Numbers(context, frameCounts, [1, 2, 4, 10, 25, 100]).Select(count => usual with { Study = SweepPoint.Frames, FramesPerGuide = count }),
-            .. Numbers(context, speeds, [0, 0.5, 1, 2, 3, 4]).Select(factor => usual with { Study = SweepPoint.Speed, SpeedFactor = factor }),
+            .. from count in Numbers(context, frameCounts, [1, 2, 4, 10, 25, 100])
+               select usual with { Study = SweepPoint.Frames, FramesPerGuide = count },
+            .. from factor in Numbers(context, speeds, [0, 0.5, 1, 2, 3, 4])
+               select usual with { Study = SweepPoint.Speed, SpeedFactor = factor },
         ];
         SweepPoint[] points = [.. all.Where(point => wanted.Contains(point.Study))];
         foreach (SweepPoint point in points)
@@ -148,9 +170,15 @@ internal sealed class SweepCommand : CliCommand
     {
         string? weights = context.Get(engine.Weights);
         string[]? names = Words(context, methods, [.. SweepMethod.All.Select(method => method.Name)]);
-        SweepMethod[] chosen = [.. SweepMethod.All.Where(method => names?.Contains(method.Name) ?? (weights is not null || !method.UsesNetwork))];
-        return weights is null && chosen.Any(method => method.UsesNetwork) ? throw new InvalidInputException("The HVSR methods need --weights FILE. docs/hvsr.md says where to get it.")
-            : weights is not null && !File.Exists(weights) ? throw new InvalidInputException($"--weights: there is no file {weights}.")
-            : chosen;
+        bool IsWanted(SweepMethod method) => names?.Contains(method.Name) ?? (weights is not null || !method.UsesNetwork);
+        SweepMethod[] chosen = [.. SweepMethod.All.Where(IsWanted)];
+        if (weights is null && chosen.Any(method => method.UsesNetwork))
+        {
+            throw new InvalidInputException("The HVSR methods need --weights FILE. docs/hvsr.md says where to get it.");
+        }
+
+        return weights is null || File.Exists(weights)
+            ? chosen
+            : throw new InvalidInputException($"--weights: there is no file {weights}.");
     }
 }

@@ -1,5 +1,5 @@
 using SpadFast.Engine;
-using SpadFast.Engine.Checks;
+using SpadFast.Engine.Hosting.Checks;
 
 namespace SpadFast.Cli;
 
@@ -14,15 +14,18 @@ internal static class OperationTable
             Row(operation, tried.Select(entry =>
             {
                 Agreement agreement = entry.Findings.Agreements[operation];
-                return Cells(agreement.Holds ? "ok" : "WRONG", $"{agreement.Different:N0} of {agreement.Values:N0}", $"{1000 * entry.Findings.SecondsOf(operation):0.000}");
+                string milliseconds = $"{1000 * entry.Findings.SecondsOf(operation):0.000}";
+                return Cells(agreement.Holds ? "ok" : "WRONG", $"{agreement.Different:N0} of {agreement.Values:N0}", milliseconds);
             }));
         }
 
         SensorDescription sensor = BackendExaminer.TimedSensor;
-        context.Print($"Values differ when they are over {100 * Agreement.Tolerance:0.#}% apart. Rounding may tip {100 * Agreement.MostDifferent:0.#}% of them.");
-        context.Print($"Times are the mean of a call, for {sensor.Columns} x {sensor.Rows} pixels, {sensor.Bins} bins and guides of {sensor.GuideWidth} x {sensor.GuideHeight}.");
+        (double apartPercent, double tippedPercent) = (100 * Agreement.Tolerance, 100 * Agreement.MostDifferent);
+        string array = $"{sensor.Columns} x {sensor.Rows} pixels, {sensor.Bins} bins";
+        context.Print($"Values differ when they are over {apartPercent:0.#}% apart. Rounding may tip {tippedPercent:0.#}% of them.");
+        context.Print($"Times are the mean of a call, for {array} and guides of {sensor.GuideWidth} x {sensor.GuideHeight}.");
 
-        void Row(string first, IEnumerable<string> cells) => context.Print($"{first,-14}{string.Concat(cells)}".TrimEnd());
+        void Row(string first, IEnumerable<string> cells) => context.Print($"{first,-16}{string.Concat(cells)}".TrimEnd());
     }
 
     private static string Cells(string verdict, string different, string milliseconds) => $"   {verdict,-5}{different,25}{milliseconds,9}";

@@ -1,8 +1,10 @@
+using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
 using SpadFast.Engine;
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Hosting;
 using SpadFast.Engine.Metrics;
 using SpadFast.Engine.Simulation;
+using SpadFast.Engine.Sources;
 using SpadFast.Formats.Results;
 using SpadFast.Hvsr.Runtime;
 
@@ -25,6 +27,14 @@ internal static class TorchCheck
         JsonObject json = new() { ["available"] = false };
         context.Json["libtorch"] = json;
         context.Print();
+        if (!RuntimeFeature.IsDynamicCodeSupported)
+        {
+            // The ahead-of-time compiler drops what follows, and TorchSharp with it.
+            json["reason"] = "libtorch needs the full build";
+            context.Print("libtorch: not available. Only --prior hvsr needs it, and that needs the full build: see docs/install.md.");
+            return;
+        }
+
         string folder;
         try
         {
@@ -46,12 +56,13 @@ internal static class TorchCheck
         context.ExitCode = passed ? context.ExitCode : ExitCode.Failed;
         if (!seesCuda)
         {
-            context.Print($"  It {(Libtorch.HasCuda ? "sees no CUDA device" : "is a CPU build")}, so HVSR runs with the CPU back end only.");
+            string why = Libtorch.HasCuda ? "sees no CUDA device" : "is a CPU build";
+            context.Print($"  It {why}, so HVSR runs with the CPU back end only.");
         }
 
         if (prior is not null)
         {
-            TryNetwork(context, prior, seesCuda ? Backend.Auto : Backend.Cpu);
+            TryNetwork(context, prior);
         }
     }
 
@@ -60,11 +71,12 @@ internal static class TorchCheck
         double error = LibtorchTrial.Error(onCuda);
         bool passed = error <= LibtorchTrial.Tolerance;
         json[onCuda ? "cuda_error" : "cpu_error"] = JsonText.Number(error);
-        context.Print($"  {(passed ? "" : "FAILED: ")}A convolution on {(onCuda ? "CUDA" : "the CPU")} is within {error:0.0e0} of plain loops (allowed: {LibtorchTrial.Tolerance:0e0}).");
+        string finding = $"A convolution on {(onCuda ? "CUDA" : "the CPU")} is within {error:0.0e0} of plain loops";
+        context.Print($"  {(passed ? "" : "FAILED: ")}{finding} (allowed: {LibtorchTrial.Tolerance:0e0}).");
         return passed;
     }
 
-    private static void TryNetwork(CommandContext context, DepthPrior prior, Backend backend)
+    private static void TryNetwork(CommandContext context, DepthPrior prior)
     {
         (MemoryCapture capture, float[][] truth) = SimulatedCapture.InMemory(Scene);
         JsonObject json = [];
@@ -74,7 +86,12 @@ internal static class TorchCheck
             var score = new DepthScore();
             using var run = new BatchRun(capture, options);
             run.Run((info, depthMetres, _) => score.Add(depthMetres, truth[info.Index]), context.Cancellation);
-            json[key] = new JsonObject { ["rmse_m"] = JsonText.Number(score.RmseMetres), ["within_3_cm"] = score.Within3Cm, ["within_5_cm"] = score.Within5Cm };
+            json[key] = new JsonObject
+            {
+                ["rmse_m"] = JsonText.Number(score.RmseMetres),
+                ["within_3_cm"] = score.Within3Cm,
+                ["within_5_cm"] = score.Within5Cm,
+            };
             context.Print($"  {name,-7}{score}");
             return score;
         }
@@ -82,11 +99,12 @@ internal static class TorchCheck
         context.Print();
         context.Print($"HVSR: one pass over {Scene.Guides} simulated frames of {Scene.Sensor.GuideWidth} x {Scene.Sensor.GuideHeight}");
         DepthScore naive = Score("naive", "Naive", new() { Method = ReconstructionMethod.Naive, Backend = Backend.Cpu });
-        DepthScore network = Score("network", "HVSR", new() { Prior = prior, Iterations = 1, Backend = backend });
+        DepthScore network = Score("network", "HVSR", new() { Prior = prior, Iterations = 1 });
         bool better = network.RmseMetres < naive.RmseMetres && network.Within5Cm > naive.Within5Cm;
         json["beats_naive"] = better;
         context.Print(better
             ? "  HVSR beats the naive method, as trained weights should."
-            : "  HVSR does NOT beat the naive method on both RMSE and the share within 5 cm. Untrained weights give that. If these are the authors' hvsr_tartan.pth, please report this output.");
+            : "  HVSR does NOT beat the naive method on both RMSE and the fraction within 5 cm. Untrained weights give that. "
+                + "If these are the authors' hvsr_tartan.pth, please report this output.");
     }
 }

@@ -6,39 +6,26 @@ using SpadFast.Formats.Results;
 namespace SpadFast.Cli;
 
 /// <summary>What inspect says about a capture.</summary>
-internal static class CaptureReport
+internal sealed class CaptureReport(CommandContext context, Capture capture, CaptureStatistics statistics)
 {
     private const int MostPixelsShown = 6;
 
-    public static void Write(CommandContext context, Capture capture, bool verify)
+    private readonly SensorDescription sensor = capture.Sensor;
+    private readonly JsonObject keys = capture.ResolvedKeys;
+
+    private string Kind => capture.Photons switch { ArrivalFrames => "arrival times", BinaryFrames => "binary", _ => "histogram" };
+
+    public void Write(bool verify)
     {
-        var statistics = CaptureStatistics.Of(capture);
         if (verify)
         {
-            ReadEverything(context, capture);
+            ReadEverything();
         }
 
-        (SensorDescription sensor, JsonObject keys) = (capture.Sensor, capture.ResolvedKeys);
-        string kind = capture.Photons switch { ArrivalFrames => "arrival times", BinaryFrames => "binary", _ => "histogram" };
-        string unit = capture.Timeline.GuideTimes is null ? "guide periods" : "s";
-        void Line(string title, string text) => context.Print($"{title,-12}{text}");
-        Line("Photons", $"{keys[CaptureKeys.Photons]}, axes {keys[CaptureKeys.Axes]}");
-        Line("", $"{Count(capture.PhotonFrameCount, "frame")} ({kind}) of {sensor.Rows} rows and {sensor.Columns} columns"
-            + (sensor.Interleaved ? ", interleaved" : "") + (sensor is { Format: PhotonFormat.Binary, PileUp: true } ? ", corrected for pile-up" : ""));
-        Line("Range", $"{sensor.Bins} bins of {sensor.BinWidthMetres:G4} m, from {sensor.RangeOffsetMetres:G6} to {sensor.RangeOffsetMetres + ((sensor.Bins - 1) * sensor.BinWidthMetres):G6} m"
-            + (keys[CaptureKeys.GateMetres] is null ? "" : $", gated from {sensor.GateNearMetres:G6} to {sensor.GateFarMetres:G6} m"));
-        Line("Pulse", $"sigma {sensor.PulseSigmaMetres:G3} m{(!sensor.PulseShape.IsEmpty ? $", measured over {sensor.PulseShape.Length} bins" : capture.PulseIsEstimated ? ", estimated" : "")}");
-        Line("Guides", $"{capture.GuideCount}, {sensor.GuideWidth} wide and {sensor.GuideHeight} high ({capture.Guides.Description})");
-        Line("Array sees", capture.WantsRegistration ? "a part of the guide that reconstruct will find" : keys[CaptureKeys.SensorCorners]?.ToJsonString() ?? "the whole guide");
-        Line("Time", $"{sensor.FramesPerGuide:G6} frames a guide period; guides from 0 to {capture.GuideTime(capture.GuideCount - 1):G6}, "
-            + $"frames from {capture.PhotonTime(0):G6} to {capture.PhotonTime(capture.PhotonFrameCount - 1):G6} {unit}");
+        PrintPhotons();
+        PrintPairing();
         context.Print();
-        context.Print($"From the first {Count(statistics.Frames, "frame")}:");
-        Line("Photons", $"{Round(statistics.PhotonsPerPixel)} a pixel and guide period{(sensor.CountsPerPhoton == 1 ? "" : $", at {sensor.CountsPerPhoton:G6} counts a photon")}");
-        Line("SBR", double.IsFinite(statistics.SignalToBackground) ? $"about {Round(statistics.SignalToBackground)}" : "no background seen");
-        Line("Peak", $"{statistics.PeakRangeMetres:G6} m");
-        Line("Hot pixels", List(statistics.HotPixels));
-        Line("Dead pixels", List(statistics.DeadPixels));
+        PrintLight();
         if (verify)
         {
             Line("Verified", "every guide and photon frame can be read");
@@ -49,16 +36,102 @@ internal static class CaptureReport
             context.Warn(warning);
         }
 
-        JsonObject json = context.Json;
-        (json["capture"], json["kind"], json["frames"], json["rows"], json["columns"], json["bins"]) = (keys, kind, capture.PhotonFrameCount, sensor.Rows, sensor.Columns, sensor.Bins);
-        (json["guides"], json["guide_width"], json["guide_height"]) = (capture.GuideCount, sensor.GuideWidth, sensor.GuideHeight);
-        (json["photons_per_pixel"], json["sbr"]) = (JsonText.Number(statistics.PhotonsPerPixel), JsonText.Number(statistics.SignalToBackground));
-        (json["peak_range_m"], json["hot_pixels"], json["dead_pixels"]) = (statistics.PeakRangeMetres, ToJson(statistics.HotPixels), ToJson(statistics.DeadPixels));
+        FillJson(context.Json);
     }
 
-    private static void ReadEverything(CommandContext context, Capture capture)
+    private static string Count(long count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
+
+    private static string Round(double value) => value >= 100 ? $"{value:F0}" : $"{value:G3}";
+
+    private static string List(List<(int Row, int Column)> pixels)
     {
-        SensorDescription sensor = capture.Sensor;
+        string shown = string.Join(", ", pixels.Take(MostPixelsShown)), more = pixels.Count > MostPixelsShown ? ", ..." : "";
+        return pixels.Count == 0 ? "none" : $"{pixels.Count}, at (row, column) {shown}{more}";
+    }
+
+    private static JsonArray ToJson(List<(int Row, int Column)> pixels) =>
+        new([.. pixels.Select(pixel => (JsonNode)new JsonArray(pixel.Row, pixel.Column))]);
+
+    private void Line(string title, string text) => context.Print($"{title,-12}{text}");
+
+    private void PrintPhotons()
+    {
+        string array = $"{sensor.Rows} rows and {sensor.Columns} columns{(sensor.Interleaved ? ", interleaved" : "")}";
+        Line("Photons", $"{keys[CaptureKeys.Photons]}, axes {keys[CaptureKeys.Axes]}");
+        Line("", $"{Count(capture.PhotonFrameCount, "frame")} ({Kind}) of {array}");
+
+        double nearest = sensor.RangeOffsetMetres, farthest = nearest + ((sensor.Bins - 1) * sensor.BinWidthMetres);
+        string gate = keys[CaptureKeys.GateMetres] is null ? "" : $", gated from {sensor.GateNearMetres:G6} to {sensor.GateFarMetres:G6} m";
+        Line("Range", $"{sensor.Bins} bins of {sensor.BinWidthMetres:G4} m, from {nearest:G6} to {farthest:G6} m{gate}");
+
+        string source = !sensor.PulseShape.IsEmpty ? $", measured over {sensor.PulseShape.Length} bins"
+            : capture.PulseIsEstimated ? ", estimated"
+            : "";
+        Line("Pulse", $"sigma {sensor.PulseSigmaMetres:G3} m{source}");
+        if (Corrections().ToArray() is { Length: > 0 } corrections)
+        {
+            Line("Corrects", string.Join(", ", corrections));
+        }
+    }
+
+    private IEnumerable<string> Corrections()
+    {
+        int ignored = sensor.BadPixels.Length - sensor.BadPixels.Span.Count((byte)0);
+        (bool Applies, string Name)[] faults =
+        [
+            (sensor.Format == PhotonFormat.Binary ? sensor.PileUp : sensor.PulsesPerFrame > 0, "pile-up"),
+            (sensor.BinsReversed, "reversed bins"),
+            (sensor.WrapBeforeMetres is not null, $"a wrap before {sensor.WrapBeforeMetres:G6} m"),
+            (!sensor.RelativeBinWidths.IsEmpty, "uneven bins"),
+            (!sensor.FixedReturns.IsEmpty, "fixed returns"),
+            (!sensor.PixelOffsetsMetres.IsEmpty, "timing offsets"),
+            (ignored > 0, Count(ignored, "bad pixel")),
+            (sensor.Lens is { } lens && (lens.K1, lens.K2, lens.P1, lens.P2, lens.K3) != default, "the lens"),
+            (sensor.ArrayOffsetMetres != default, "parallax"),
+            (sensor.PhotonLagPeriods != 0 || capture.WantsPhotonLag, "the photons' lag"),
+        ];
+        return faults.Where(fault => fault.Applies).Select(fault => fault.Name);
+    }
+
+    private void PrintPairing()
+    {
+        string view = capture.WantsRegistration
+            ? "a part of the guide that reconstruct will find"
+            : keys[CaptureKeys.SensorCorners]?.ToJsonString() ?? "the whole guide";
+        Line("Guides", $"{capture.GuideCount}, {sensor.GuideWidth} wide and {sensor.GuideHeight} high ({capture.Guides.Description})");
+        Line("Array sees", view);
+
+        string guides = $"guides from 0 to {capture.GuideTime(capture.GuideCount - 1):G6}";
+        string frames = $"frames from {capture.PhotonTime(0):G6} to {capture.PhotonTime(capture.PhotonFrameCount - 1):G6}";
+        string unit = capture.Timeline.GuideTimes is null ? "guide periods" : "s";
+        Line("Time", $"{sensor.FramesPerGuide:G6} frames a guide period; {guides}, {frames} {unit}");
+    }
+
+    private void PrintLight()
+    {
+        string scale = sensor.CountsPerPhoton == 1 ? "" : $", at {sensor.CountsPerPhoton:G6} counts a photon";
+        context.Print($"From the first {Count(statistics.Frames, "frame")}:");
+        Line("Photons", $"{Round(statistics.PhotonsPerPixel)} a pixel and guide period{scale}");
+        double sbr = statistics.SignalToBackground;
+        Line("SBR", double.IsFinite(sbr) ? $"about {Round(sbr)}" : "no background seen");
+        Line("Peak", $"{statistics.PeakRangeMetres:G6} m");
+        Line("Hot pixels", List(statistics.HotPixels));
+        Line("Dead pixels", List(statistics.DeadPixels));
+    }
+
+    private void FillJson(JsonObject json)
+    {
+        (json["capture"], json["kind"], json["frames"]) = (keys, Kind, capture.PhotonFrameCount);
+        (json["rows"], json["columns"], json["bins"]) = (sensor.Rows, sensor.Columns, sensor.Bins);
+        (json["guides"], json["guide_width"], json["guide_height"]) = (capture.GuideCount, sensor.GuideWidth, sensor.GuideHeight);
+        json["photons_per_pixel"] = JsonText.Number(statistics.PhotonsPerPixel);
+        json["sbr"] = JsonText.Number(statistics.SignalToBackground);
+        json["peak_range_m"] = statistics.PeakRangeMetres;
+        (json["hot_pixels"], json["dead_pixels"]) = (ToJson(statistics.HotPixels), ToJson(statistics.DeadPixels));
+    }
+
+    private void ReadEverything()
+    {
         float[] grey = new float[sensor.GuideWidth * sensor.GuideHeight];
         var nothing = new PhotonTally(capture.Photons.Pixels, 0, 0, mostValues: 0);
         using ProgressMeter meter = context.Progress("guides", capture.GuideCount);
@@ -75,13 +148,4 @@ internal static class CaptureReport
             meter.Advance();
         }
     }
-
-    private static string Count(long count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
-
-    private static string Round(double value) => value >= 100 ? $"{value:F0}" : $"{value:G3}";
-
-    private static string List(List<(int Row, int Column)> pixels) => pixels.Count == 0 ? "none"
-        : $"{pixels.Count}, at (row, column) {string.Join(", ", pixels.Take(MostPixelsShown))}{(pixels.Count > MostPixelsShown ? ", ..." : "")}";
-
-    private static JsonArray ToJson(List<(int Row, int Column)> pixels) => [.. pixels.Select(pixel => (JsonNode)new JsonArray(pixel.Row, pixel.Column))];
 }

@@ -1,16 +1,15 @@
 using System.Text.Json.Nodes;
-using SpadFast.Engine;
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Sources;
+using SpadFast.Formats.Arrays;
 using SpadFast.Formats.Captures;
-using SpadFast.Formats.Files;
+using SpadFast.Formats.Results;
+using SpadFast.Formats.Runs;
 
 namespace SpadFast.Cli;
 
-/// <summary>An open capture, from files or simulated, and what a result records about it.</summary>
-internal sealed class CaptureInput(ICaptureSource source) : IDisposable
+/// <summary>An open capture, read or simulated, and what a result records about it. The arrays stand for files, by key.</summary>
+internal sealed class CaptureInput(ICaptureSource source, IReadOnlyDictionary<string, NumericArray>? arrays = null) : IDisposable
 {
-    private static readonly string[] PathKeys = [CaptureKeys.Photons, CaptureKeys.Guide, CaptureKeys.PulseShape, CaptureKeys.PhotonTimes, CaptureKeys.GuideTimes];
-
     private readonly Capture? files = source as Capture;
 
     public ICaptureSource Source => source;
@@ -32,28 +31,18 @@ internal sealed class CaptureInput(ICaptureSource source) : IDisposable
 
     public void Register(CommandContext context)
     {
-        if (files is { WantsRegistration: true })
+        if (files is not null && AutoPairing.Resolve(files, context.Cancellation) is { } found)
         {
-            (SensorCorners corners, DrawOverlay) = RegistrationHook.Find(files, context);
-            files.SetCorners(corners);
+            DrawOverlay = RegistrationHook.Show(files, found, context);
         }
     }
 
-    /// <summary>The files that each key names, without others that share their folder.</summary>
-    public string[][] DataFiles()
+    /// <summary>See <see cref="RunRecord.DataId"/> and <see cref="RunRecord.DataState"/>.</summary>
+    public (string Id, string State) Fingerprints()
     {
-        JsonObject keys = Keys;
-        List<string[]> series = [];
-        foreach (string key in PathKeys)
-        {
-            if (keys[key] is { } text)
-            {
-                var location = Location.Find(text.GetValue<string>(), Environment.CurrentDirectory);
-                series.Add(location.IsFolder ? FilesOf(new FrameFolder(location)) : [location.Path]);
-            }
-        }
-
-        return [.. series];
+        string[][] series = files?.DataFiles ?? [];
+        string ofArrays = arrays?.Count > 0 ? ArrayFingerprint.Of(arrays) : "";
+        return (Fingerprint.OfContent(series) + ofArrays, Fingerprint.OfState(series));
     }
 
     public void ShowWarnings(CommandContext context)
@@ -65,15 +54,4 @@ internal sealed class CaptureInput(ICaptureSource source) : IDisposable
     }
 
     public void Dispose() => files?.Dispose();
-
-    private static string[] FilesOf(FrameFolder folder)
-    {
-        var paths = new string[folder.Count];
-        for (int index = 0; index < paths.Length; index++)
-        {
-            paths[index] = folder[index];
-        }
-
-        return paths;
-    }
 }

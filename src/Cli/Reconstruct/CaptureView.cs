@@ -1,5 +1,5 @@
 using SpadFast.Engine;
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Sources;
 
 namespace SpadFast.Cli;
 
@@ -12,11 +12,17 @@ internal class CaptureView(ICaptureSource source, SensorDescription sensor) : IC
 
     public long PhotonFrameCount => source.PhotonFrameCount;
 
+    public virtual GuideFormat GuideFormat => source.GuideFormat;
+
     public double GuideTime(int guide) => source.GuideTime(guide);
 
     public double PhotonTime(long frame) => source.PhotonTime(frame);
 
     public virtual void ReadGuide(int guide, Span<float> grey) => source.ReadGuide(guide, grey);
+
+    public virtual void ReadGuideAsStored(int guide, Span<byte> values) => source.ReadGuideAsStored(guide, values);
+
+    public bool IsGuideBlank(int guide) => source.IsGuideBlank(guide);
 
     public virtual void ReadBinaryFrames(long firstFrame, Span<ushort> frames) => source.ReadBinaryFrames(firstFrame, frames);
 

@@ -9,10 +9,12 @@ internal sealed record OutputRequest(string Folder, ExportFormat[] Formats, bool
     public bool Report { get; init; }
 
     /// <summary>The files and folders that the result will have.</summary>
-    public IEnumerable<string> Names => [.. ResultNames.Basic, .. Formats.SelectMany(format => format.Names), .. Report ? [ResultNames.Report] : (string[])[]];
+    public IEnumerable<string> Names =>
+        [.. ResultNames.Basic, .. Formats.SelectMany(format => format.Names), .. Report ? [ResultNames.Report] : (string[])[]];
 
     /// <summary>Whether an earlier result has everything that is asked for.</summary>
-    public bool IsMetBy(RunRecord run) => Formats.All(format => run.Formats.ContainsKey(format.Word)) && (!Report || run.Files.Contains(ResultNames.Report));
+    public bool IsMetBy(RunRecord run) =>
+        Formats.All(format => run.Formats.ContainsKey(format.Word)) && (!Report || run.Files.Contains(ResultNames.Report));
 
     /// <summary>This request, and all that an earlier result has.</summary>
     public OutputRequest Including(RunRecord run) => this with
@@ -41,7 +43,8 @@ internal sealed record OutputRequest(string Folder, ExportFormat[] Formats, bool
         foreach (ExportFormat format in Formats)
         {
             using ProgressMeter meter = context.Progress($"maps as {format.Word}", result.Count);
-            records[format.Word] = format.Write(new ExportJob(result, readGuide, context.Warn, () => meter.Advance(), context.Cancellation));
+            var job = new ExportJob(result, readGuide, context.Warn, () => meter.Advance(), context.Cancellation);
+            records[format.Word] = format.Write(job);
         }
 
         return records;
@@ -56,6 +59,7 @@ internal sealed record OutputRequest(string Folder, ExportFormat[] Formats, bool
         }
 
         context.Json["output"] = Path.GetFullPath(Folder);
-        context.Print($"{Folder}: {run.Range.Count} depth map{(run.Range.Count == 1 ? "" : "s")} of {run.Width} x {run.Height}, {how}. See {Path.Combine(Folder, ResultNames.Preview)}");
+        string maps = $"{run.Range.Count} depth map{(run.Range.Count == 1 ? "" : "s")} of {run.Width} x {run.Height}";
+        context.Print($"{Folder}: {maps}, {how}. See {Path.Combine(Folder, ResultNames.Preview)}");
     }
 }

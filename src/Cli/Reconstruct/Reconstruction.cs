@@ -1,7 +1,7 @@
-using System.Diagnostics;
 using SpadFast.Engine;
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Hosting;
 using SpadFast.Formats.Results;
+using SpadFast.Formats.Runs;
 
 namespace SpadFast.Cli;
 
@@ -13,20 +13,25 @@ internal sealed class Reconstruction : IDisposable
     private readonly CaptureInput input;
     private readonly MapRange range;
     private readonly InputGuard inputs;
-    private readonly long startTicks;
     private readonly ResultFolder folder;
     private OutputRequest request;
 
-    public Reconstruction(CommandContext context, RunFlags flags, OutputRequest request, CaptureInput input, MapRange range, InputGuard inputs, long startTicks)
+    public Reconstruction(
+        CommandContext context, RunFlags flags, OutputRequest request, CaptureInput input, MapRange range, InputGuard inputs)
     {
-        (this.context, this.flags, this.request, this.input, this.range, this.inputs, this.startTicks) = (context, flags, request, input, range, inputs, startTicks);
+        (this.context, this.flags, this.request) = (context, flags, request);
+        (this.input, this.range, this.inputs) = (input, range, inputs);
         CheckInputsAreSafe(Names);
         folder = new ResultFolder(request.Folder);
     }
 
+    /// <summary>Told of progress, if there is one.</summary>
+    public IReconstructHost? Host { get; init; }
+
     private IEnumerable<string> Names => input.FindsCorners ? request.Names.Append(ResultNames.Registration) : request.Names;
 
-    public void Run(EngineOptions options)
+    /// <summary>False, with nothing done, if it was <paramref name="onlyToGoOn"/> and the folder has no run to go on with.</summary>
+    public bool Run(EngineOptions options, bool onlyToGoOn)
     {
         if (!request.Resume)
         {
@@ -38,13 +43,19 @@ internal sealed class Reconstruction : IDisposable
         BatchRun run = new(source, options, (range.Start, range.End));
         try
         {
-            RunRecord plan = Plan(run.Engine, input.DataFiles());
+            RunRecord plan = Plan(options, run.Engine, input.Fingerprints());
             Inheritance inheritance = Resumption.Of(folder, plan, request.Resume, request.Force);
+            if (onlyToGoOn && inheritance == Inheritance.Nothing)
+            {
+                return false;
+            }
+
+            RunAdvice.Before(options, run.Engine, context.Warn);
             if (inheritance == Inheritance.Finished)
             {
                 run.Dispose();
                 CompleteFinished(source);
-                return;
+                return true;
             }
 
             using MapWriter writer = StartWriting(plan, inheritance, options.Profiler);
@@ -56,10 +67,11 @@ internal sealed class Reconstruction : IDisposable
             }
 
             source.FindNaive(context.Cancellation);
-            IReadOnlyList<MapRecord> maps = kept < range.Count ? Compute(run, writer, source) : writer.Written();
+            IReadOnlyList<MapRecord> maps = kept < range.Count ? Compute(run, writer, source, options.PriorName) : writer.Written();
             run.Dispose();
             writer.Dispose();
             Finish(plan with { Maps = maps, Seconds = writer.EarlierSeconds, Stages = StageNames.Seconds(options.Profiler!) }, source);
+            return true;
         }
         finally
         {
@@ -80,20 +92,21 @@ internal sealed class Reconstruction : IDisposable
     private void CheckReplaceable(bool earlierIsOurs)
     {
         // Replacing a result also removes its files that the new one lacks.
-        string[] earlier = folder.Earlier() is { } run ? [RunRecord.FileName, .. run.Files.Select(name => name.Split('/')[0]).Distinct()] : [];
+        IEnumerable<string>? topNames = folder.Earlier()?.Files.Select(name => name.Split('/')[0]).Distinct();
+        string[] earlier = topNames is null ? [] : [RunRecord.FileName, .. topNames];
         folder.CheckReplaceable(earlierIsOurs ? Names.Except(earlier) : Names, request.Force);
         CheckInputsAreSafe(earlier);
     }
 
-    private RunRecord Plan(DepthEngine engine, string[][] files) => new()
+    private RunRecord Plan(EngineOptions options, DepthEngine engine, (string Id, string State) data) => new()
     {
         Range = range,
         Width = engine.Sensor.GuideWidth,
         Height = engine.Sensor.GuideHeight,
-        Settings = flags.Settings(context, engine),
+        Settings = flags.Settings(context, options, engine),
         Capture = input.Keys,
-        DataId = Fingerprint.OfContent(files),
-        DataState = Fingerprint.OfState(files),
+        DataId = data.Id,
+        DataState = data.State,
         TimesAreSeconds = input.TimesAreSeconds,
         Backend = engine.Backend == Backend.Cuda ? "cuda" : "cpu",
         BackendReason = engine.BackendReason,
@@ -126,14 +139,14 @@ internal sealed class Reconstruction : IDisposable
         return new MapWriter(folder, plan, profiler, context.Cancellation);
     }
 
-    private IReadOnlyList<MapRecord> Compute(BatchRun run, MapWriter writer, PreviewTap preview)
+    private IReadOnlyList<MapRecord> Compute(BatchRun run, MapWriter writer, PreviewTap preview, string prior)
     {
         int kept = writer.Written().Count;
         SensorDescription sensor = run.Engine.Sensor;
         folder.CheckSpace(request.LeastBytes((long)sensor.GuideWidth * sensor.GuideHeight, range.Count, kept));
         if (kept > 0)
         {
-            context.Note($"Resuming after {kept} of {range.Count} maps.");
+            context.Note($"Resuming after {kept} of {range.Count} maps, with the {prior} prior.");
         }
 
         using ProgressMeter meter = context.Progress("maps", range.Count, kept);
@@ -146,6 +159,7 @@ internal sealed class Reconstruction : IDisposable
                     folder.KeepUnfinished = true;
                     preview.Offer(info.Index, depthMetres, confidence);
                     meter.Advance();
+                    Host?.ShowProgress((int)(info.Index - range.FirstMap + 1), range.Count);
                 },
                 context.Cancellation);
             return writer.Written();
@@ -192,12 +206,8 @@ internal sealed class Reconstruction : IDisposable
     private void Finish(RunRecord run, PreviewTap source)
     {
         input.ShowWarnings(context);
-        if (run.Maps.Count(map => map.PhotonFrames == 0) is > 0 and int blind)
-        {
-            context.Warn($"{blind} of {run.Maps.Count} maps had no photon frames near their time. Their confidence is 0.");
-        }
-
-        RunRecord UpToDate() => run with { Warnings = [.. run.Warnings.Union(context.Warnings)], Seconds = run.Seconds + Stopwatch.GetElapsedTime(startTicks).TotalSeconds };
+        RunAdvice.After(run.Maps, context.Warn);
+        RunRecord UpToDate() => run with { Warnings = [.. run.Warnings.Union(context.Warnings)], Seconds = run.Seconds + context.Seconds };
         using (var result = new StoredResult(folder.Staging, run))
         {
             File.WriteAllBytes(folder.Staged(ResultNames.Preview), source.Png(result));

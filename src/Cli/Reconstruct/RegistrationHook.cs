@@ -1,31 +1,44 @@
-using SpadFast.Engine;
-using SpadFast.Engine.Batch;
 using SpadFast.Engine.Registration;
+using SpadFast.Engine.Sources;
 using SpadFast.Formats.Results;
+using SpadFast.Formats.Runs;
 
 namespace SpadFast.Cli;
 
-/// <summary>sensor_corners: "auto".</summary>
+/// <summary>Tells the user what was found for photon_lag and sensor_corners: "auto".</summary>
 internal static class RegistrationHook
 {
-    /// <summary>Finds the corners from the capture's leading stretch, whatever --frames says, and shows them for reuse. The overlay is a PNG file's bytes.</summary>
-    public static (SensorCorners Corners, Func<byte[]> DrawOverlay) Find(ICaptureSource source, CommandContext context)
+    /// <summary>Prints the flags for reuse. Returns what draws the corners, as a PNG file's bytes, if they were sought.</summary>
+    public static Func<byte[]>? Show(ICaptureSource source, AutoPairing pairing, CommandContext context)
     {
-        RegistrationResult found = Registrar.Find(source, context.Cancellation);
-        context.Print($"Found the array: {Describe(found.Placement)}. To reuse this:");
-        context.Print($"  --sensor-corners \"{JsonText.Format(SensorJson.Corners(found.Corners), indented: false)}\"");
-        if (found.SlackPixels >= 2)
+        if (pairing.LagPeriods is double lag)
         {
-            context.Warn($"The scene fixes sensor_corners only to about {found.SlackPixels:0} array pixels. Check {ResultNames.Registration}.");
+            context.Print($"Found the photons' lag, in guide periods: --photon-lag {lag:0.##}");
         }
 
-        return (found.Corners, () => RegistrationOverlay.Draw(source, found, Describe(found.Placement), context.Cancellation));
+        Func<byte[]>? draw = null;
+        if (pairing.Registration is { } found)
+        {
+            string description = Describe(found.Placement);
+            context.Print($"Found the array: {description}. To reuse this:");
+            context.Print($"  --sensor-corners \"{JsonText.Format(SensorJson.Corners(found.Corners), indented: false)}\"");
+            draw = () => RegistrationOverlay.Draw(source, found, description, context.Cancellation);
+        }
+
+        foreach (string warning in pairing.Warnings)
+        {
+            context.Warn(warning);
+        }
+
+        return draw;
     }
 
     private static string Describe(Placement placement)
     {
         double degrees = Math.IEEERemainder((90 * placement.Orientation.QuarterTurns) + double.RadiansToDegrees(placement.Radians), 360);
-        string pitch = placement.Pitch.X == placement.Pitch.Y ? $"{placement.Pitch.X:0.00}" : $"{placement.Pitch.X:0.00} by {placement.Pitch.Y:0.00}";
-        return $"{(placement.Orientation.Mirrored ? "mirrored" : "not mirrored")}, turned {Math.Abs(degrees):0.0} degrees {(degrees < 0 ? "anticlockwise" : "clockwise")}, {pitch} guide pixels to a pixel";
+        string turn = $"turned {Math.Abs(degrees):0.0} degrees {(degrees < 0 ? "anticlockwise" : "clockwise")}";
+        (float across, float down) = (placement.Pitch.X, placement.Pitch.Y);
+        string pitch = across == down ? $"{across:0.00}" : $"{across:0.00} by {down:0.00}";
+        return $"{(placement.Orientation.Mirrored ? "mirrored" : "not mirrored")}, {turn}, {pitch} guide pixels to a pixel";
     }
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using SpadFast.Engine;
+using SpadFast.Engine.Steps;
 using SpadFast.Formats.Results;
 
 namespace SpadFast.Cli;
@@ -14,7 +15,8 @@ internal sealed class RunFlags
 
     public FramesOption Frames { get; } = new();
 
-    public Option<string> Trace { get; } = new("--trace") { HelpName = "FILE", Description = "Write a Chrome trace, for Perfetto: a span for each stage, frame and thread." };
+    public Option<string> Trace { get; } =
+        new("--trace") { HelpName = "FILE", Description = "Write a Chrome trace, for Perfetto: a span for each stage, frame and thread." };
 
     public void AddTo(Command command)
     {
@@ -34,24 +36,30 @@ internal sealed class RunFlags
 
         inputs.Check(path);
         var file = new AtomicFile(path, replace: true);
-        return File.Exists(path) && !ChromeTrace.IsTrace(path) ? throw new InvalidInputException($"{path} exists, and is not an earlier trace. Give --trace another name.") : file;
+        return File.Exists(path) && !ChromeTrace.IsTrace(path)
+            ? throw new InvalidInputException($"{path} exists, and is not an earlier trace. Give --trace another name.")
+            : file;
     }
 
     /// <summary>Every setting that changes depth, with the engine's defaults filled in.</summary>
-    public JsonObject Settings(CommandContext context, DepthEngine engine)
+    public JsonObject Settings(CommandContext context, DepthEngine engine) => Settings(context, Engine.Read(context), engine);
+
+    /// <summary>For options that are not the flags' alone, as when a run is resumed.</summary>
+    public JsonObject Settings(CommandContext context, EngineOptions options, DepthEngine engine)
     {
         string? weights = PriorLoader.WeightsPath(Engine, context);
+        string? builtInWeights = options.UsesLearnedPrior ? LearnedWeights.ShippedId : null;
         return new JsonObject
         {
             ["method"] = Engine.Method.Word(context),
             ["align"] = Engine.Align.Word(context),
-            ["prior"] = Engine.Hvsr.Word(context),
-            ["weights_id"] = weights is null ? null : Fingerprint.OfContent([[weights]]),
+            ["prior"] = weights is null ? options.PriorName : Engine.Prior.Word(context),
+            ["weights_id"] = weights is null ? builtInWeights : Fingerprint.OfContent([[weights]]),
             ["bfloat16"] = context.Get(Engine.Bfloat16),
-            ["paper"] = context.Get(Engine.Paper),
+            ["paper"] = options.Paper,
             ["iterations"] = engine.MaxIterations,
             ["tolerance_m"] = engine.ToleranceMetres,
-            ["mu"] = context.Get(Engine.Mu),
+            ["mu"] = options.Mu,
         };
     }
 }

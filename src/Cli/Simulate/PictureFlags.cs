@@ -10,14 +10,38 @@ namespace SpadFast.Cli;
 /// <summary>The flags that make a scene of the user's image and its depth or disparity map.</summary>
 internal sealed class PictureFlags
 {
-    // Shares of the sensor's range that give the paper's 1.5 to 3.5 m.
+    // Fractions of the sensor's range that give the paper's 1.5 to 3.5 m.
     private const double UsualNear = 0.272, UsualFar = 0.634;
 
-    private readonly Option<string> image = new("--image") { HelpName = "FILE", Description = "Your own scene, which moves as a whole. It needs --depth or --disparity." };
-    private readonly Option<string> depth = new("--depth") { HelpName = "FILE", Description = "The image's depth. 0 is unknown and takes the nearest value; NaN is open sky." };
-    private readonly Option<string> disparity = new("--disparity") { HelpName = "FILE", Description = "The image's disparity, in any unit. 0 and NaN are unknown." };
-    private readonly Option<double?> scale = new("--depth-scale") { HelpName = "X", Description = "Metres for one unit of --depth, as 0.001 for millimetres. Default: 1." };
-    private readonly Option<string> span = new("--depth-range-m") { HelpName = "NEAR:FAR", Description = "Stretch the depths over this range. Default for --disparity: 27% to 63% of the sensor's range." };
+    private readonly Option<string> image = new("--image")
+    {
+        HelpName = "FILE",
+        Description = "Your own scene, which moves as a whole. It needs --depth or --disparity.",
+    };
+
+    private readonly Option<string> depth = new("--depth")
+    {
+        HelpName = "FILE",
+        Description = "The image's depth. 0 is unknown and takes the nearest value; NaN is open sky.",
+    };
+
+    private readonly Option<string> disparity = new("--disparity")
+    {
+        HelpName = "FILE",
+        Description = "The image's disparity, in any unit. 0 and NaN are unknown.",
+    };
+
+    private readonly Option<double?> scale = new("--depth-scale")
+    {
+        HelpName = "X",
+        Description = "Metres for one unit of --depth, as 0.001 for millimetres. Default: 1.",
+    };
+
+    private readonly Option<string> span = new("--depth-range-m")
+    {
+        HelpName = "NEAR:FAR",
+        Description = "Stretch the depths over this range. Default for --disparity: 27% to 63% of the sensor's range.",
+    };
 
     public IEnumerable<Option> Options => [image, depth, disparity, scale, span];
 
@@ -26,7 +50,9 @@ internal sealed class PictureFlags
     {
         if (context.Get(image) is not { } imagePath)
         {
-            return Options.FirstOrDefault(context.Has) is { } stray ? throw new InvalidInputException($"{stray.Name} needs --image FILE.") : null;
+            return Options.FirstOrDefault(context.Has) is { } stray
+                ? throw new InvalidInputException($"{stray.Name} needs --image FILE.")
+                : null;
         }
 
         if (context.Has(depth) == context.Has(disparity))
@@ -36,22 +62,26 @@ internal sealed class PictureFlags
 
         if (context.Has(scale) && (context.Has(disparity) || context.Has(span)))
         {
-            throw new InvalidInputException("--depth-scale goes with --depth alone. Leave it out with --disparity and with --depth-range-m.");
+            throw new InvalidInputException(
+                "--depth-scale goes with --depth alone. Leave it out with --disparity and with --depth-range-m.");
         }
 
         string mapPath = context.Get(depth) ?? context.Get(disparity)!;
         GreyImage grey = GreyImage.Read(imagePath), map = GreyImage.Read(mapPath);
         if (Math.Abs(Math.Log((double)grey.Width * map.Height / ((double)map.Width * grey.Height))) > 0.02)
         {
-            throw new InvalidInputException($"{imagePath} is {grey.Width} x {grey.Height}, and {mapPath} is {map.Width} x {map.Height}. They must show the same view.");
+            throw new InvalidInputException(
+                $"{imagePath} is {grey.Width} x {grey.Height}, and {mapPath} is {map.Width} x {map.Height}. They must show the same view.");
         }
 
         float[] metres = Metres(context, sensor, map, mapPath);
-        return new DepthPicture(
-            grey.Values,
-            [.. Enumerable.Range(0, grey.Values.Length).Select(pixel =>
-                metres[((int)(((pixel / grey.Width) + 0.5) * map.Height / grey.Height) * map.Width) + (int)(((pixel % grey.Width) + 0.5) * map.Width / grey.Width)])],
-            grey.Width);
+        float NearestDepth(int pixel)
+        {
+            (int y, int x) = Math.DivRem(pixel, grey.Width);
+            return metres[((int)((y + 0.5) * map.Height / grey.Height) * map.Width) + (int)((x + 0.5) * map.Width / grey.Width)];
+        }
+
+        return new DepthPicture(grey.Values, [.. Enumerable.Range(0, grey.Values.Length).Select(NearestDepth)], grey.Width);
     }
 
     /// <summary>The flags as typed. Null without --image.</summary>
@@ -74,9 +104,11 @@ internal sealed class PictureFlags
         }
 
         DepthPicture.FillHoles(values, map.Width, value => float.IsFinite(value) ? value > 0 : !inverse);
-        values = Array.ConvertAll(values, value => !float.IsFinite(value) ? float.NaN : inverse ? 1 / value : value * (float)(context.Get(scale) ?? 1));
+        float metresPerUnit = (float)(context.Get(scale) ?? 1);
+        values = Array.ConvertAll(values, value => !float.IsFinite(value) ? float.NaN : inverse ? 1 / value : value * metresPerUnit);
         double first = sensor.RangeOffsetMetres, length = sensor.Bins * sensor.BinWidthMetres;
-        double[]? target = NumberList.Read(context, span, 2, "1.5:3.5") ?? (inverse ? [first + (UsualNear * length), first + (UsualFar * length)] : null);
+        double[]? target = NumberListOption.Read(context, span, 2, "1.5:3.5")
+            ?? (inverse ? [first + (UsualNear * length), first + (UsualFar * length)] : null);
         ValueRange found = ValueRange.Of(values, tail: 0.001);
         if (target is [double near, double far])
         {
@@ -87,10 +119,12 @@ internal sealed class PictureFlags
         }
 
         double outside = (double)values.Count(value => value < first || value > first + length) / values.Length;
-        string problem = $"{100 * outside:0}% of {path} lies outside the sensor's range: its depths are {found.Low:G4} to {found.High:G4} m, and the bins cover {first:G4} to {first + length:G4} m.";
+        string problem = $"{100 * outside:0}% of {path} lies outside the sensor's range: "
+            + $"its depths are {found.Low:G4} to {found.High:G4} m, and the bins cover {first:G4} to {first + length:G4} m.";
         if (outside > 0.5 || !values.Any(float.IsFinite))
         {
-            throw new InvalidInputException($"{problem} Set --depth-scale (0.001 for millimetres), --depth-range-m, --range-offset-m or --bins.");
+            throw new InvalidInputException(
+                $"{problem} Set --depth-scale (0.001 for millimetres), --depth-range-m, --range-offset-m or --bins.");
         }
 
         if (outside > 0.01)

@@ -6,7 +6,7 @@ using SpadFast.Formats.Results;
 
 namespace SpadFast.Cli;
 
-/// <summary>Writes a simulated capture's photons, guides and truth, on all cores and in memory that does not grow with its length.</summary>
+/// <summary>Writes a simulated capture's files, on all cores and in memory that does not grow with its length.</summary>
 internal sealed class SimulatedFiles(SimulatedCapture capture, int rate, CancellationToken cancellation)
 {
     // Binary frames are small, so each piece of work holds about this many values.
@@ -24,7 +24,11 @@ internal sealed class SimulatedFiles(SimulatedCapture capture, int rate, Cancell
     public long Photons => photons;
 
     /// <summary>The size of the arrays, and of the guides before compression.</summary>
-    public double Bytes => ((double)capture.PhotonFrameCount * FrameValues * (FitsSixteenBits ? sizeof(ushort) : sizeof(float))) + (GuidePixels * ((4.0 * TruthMaps) + capture.GuideCount));
+    public double Bytes => PhotonBytes + (GuidePixels * ((4.0 * TruthMaps) + (capture.GuideCount * capture.GuideFormat.Channels)));
+
+    public long PhotonFrames => capture.PhotonFrameCount;
+
+    public double PhotonBytes => (double)PhotonFrames * FrameValues * (FitsSixteenBits ? sizeof(ushort) : sizeof(float));
 
     private bool Binary => sensor.Format == PhotonFormat.Binary;
 
@@ -38,18 +42,21 @@ internal sealed class SimulatedFiles(SimulatedCapture capture, int rate, Cancell
     public void Write(SimulatedFolder folder, ProgressMeter meter)
     {
         WritePhotons(folder.Staged(SimulatedFolder.Photons), meter);
-        WriteArray<float>(folder.Staged(SimulatedFolder.Truth), [TruthMaps, sensor.GuideHeight, sensor.GuideWidth], meter, (map, depth) => capture.ReadTruth((double)map / rate, depth));
+        long[] truthShape = [TruthMaps, sensor.GuideHeight, sensor.GuideWidth];
+        void ReadTruth(long map, Span<float> depth) => capture.ReadTruth((double)map / rate, depth);
+        WriteArray<float>(folder.Staged(SimulatedFolder.Truth), truthShape, meter, ReadTruth);
         Parallel.For(0, capture.GuideCount, AllCores(), guide =>
         {
-            var grey = new float[GuidePixels];
-            capture.ReadGuide(guide, grey);
-            byte[] png = PngWriter.Grey8(Array.ConvertAll(grey, level => (byte)level), sensor.GuideWidth, sensor.GuideHeight, CompressionLevel.Fastest);
+            byte[] levels = capture.Photograph(guide);
+            byte[] png = capture.GuideFormat.Channels == 1
+                ? PngWriter.Grey8(levels, sensor.GuideWidth, sensor.GuideHeight, CompressionLevel.Fastest)
+                : PngWriter.Rgb8(MemoryMarshal.Cast<byte, Rgb>(levels), sensor.GuideWidth, sensor.GuideHeight, CompressionLevel.Fastest);
             File.WriteAllBytes(Path.Combine(folder.Staged(SimulatedFolder.Guides), $"{guide:D6}.png"), png);
             meter.Advance();
         });
     }
 
-    private void WritePhotons(string path, ProgressMeter meter)
+    public void WritePhotons(string path, ProgressMeter meter)
     {
         long[] shape = [capture.PhotonFrameCount, sensor.Rows, sensor.Columns];
         if (Binary)
@@ -91,7 +98,8 @@ internal sealed class SimulatedFiles(SimulatedCapture capture, int rate, Cancell
     private void WriteArray<T>(string path, long[] shape, ProgressMeter meter, Action<long, Span<T>> fill)
         where T : unmanaged
     {
-        int frameValues = (int)shape.Skip(1).Aggregate((product, size) => product * size), framesPerPiece = Math.Max(1, ValuesPerPiece / frameValues);
+        int frameValues = (int)shape.Skip(1).Aggregate((product, size) => product * size);
+        int framesPerPiece = Math.Max(1, ValuesPerPiece / frameValues);
         byte[] header = NpyWriter.Header<T>(shape);
         using var file = File.OpenHandle(path, FileMode.Create, FileAccess.Write);
         RandomAccess.Write(file, header, 0);
@@ -111,5 +119,6 @@ internal sealed class SimulatedFiles(SimulatedCapture capture, int rate, Cancell
         });
     }
 
-    private ParallelOptions AllCores() => new() { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = cancellation };
+    private ParallelOptions AllCores() =>
+        new() { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = cancellation };
 }

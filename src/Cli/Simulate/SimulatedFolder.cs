@@ -8,7 +8,11 @@ namespace SpadFast.Cli;
 /// </summary>
 internal sealed class SimulatedFolder : IDisposable
 {
-    public const string Manifest = "capture.json", Settings = "simulation.json", Photons = "photons.npy", Truth = "truth.npy", Guides = "guide";
+    public const string Manifest = "capture.json", Settings = "simulation.json";
+    public const string Photons = "photons.npy", Truth = "truth.npy", Guides = "guide";
+
+    /// <summary>The folders of a calibration's recordings, named as its flags are.</summary>
+    public static readonly string[] Recordings = ["laser-off", "empty", "wall"];
 
     // In the order in which they appear. They are removed in the opposite one.
     private static readonly string[] Names = [Settings, Photons, Truth, Guides, Manifest];
@@ -18,14 +22,15 @@ internal sealed class SimulatedFolder : IDisposable
     private readonly bool created;
     private readonly FileStream lockFile;
 
-    public SimulatedFolder(string root, bool force)
+    public SimulatedFolder(string root, bool force, bool withRecordings)
     {
         (this.root, staging, created) = (root, Path.Combine(root, ".spadfast-simulating"), !Path.Exists(root));
-        CheckReplaceable(force);
+        CheckReplaceable(force, withRecordings);
         try
         {
             Directory.CreateDirectory(root);
-            lockFile = new FileStream(Path.Combine(root, ".spadfast-lock"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
+            string lockPath = Path.Combine(root, ".spadfast-lock");
+            lockFile = new FileStream(lockPath, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
         {
@@ -40,12 +45,13 @@ internal sealed class SimulatedFolder : IDisposable
 
     public void Commit()
     {
-        foreach (string name in Enumerable.Reverse(Names))
+        // Recordings of an earlier simulation are of another rig, so they go even if there are no new ones.
+        foreach (string name in Enumerable.Reverse(Names).Concat(Recordings.Where(name => IsSimulatedRecording(Path.Combine(root, name)))))
         {
             Delete(Path.Combine(root, name));
         }
 
-        foreach (string name in Names)
+        foreach (string name in Recordings.Where(name => Directory.Exists(Staged(name))).Concat(Names))
         {
             Directory.Move(Staged(name), Path.Combine(root, name));
         }
@@ -73,9 +79,13 @@ internal sealed class SimulatedFolder : IDisposable
         }
     }
 
-    private static bool IsSimulatedGuide(string path) => Path.GetExtension(path) == ".png" && Path.GetFileNameWithoutExtension(path).All(char.IsAsciiDigit);
+    private static bool IsSimulatedGuide(string path) =>
+        Path.GetExtension(path) == ".png" && Path.GetFileNameWithoutExtension(path).All(char.IsAsciiDigit);
 
-    private void CheckReplaceable(bool force)
+    private static bool IsSimulatedRecording(string path) => File.Exists(Path.Combine(path, Settings))
+        && Directory.GetFileSystemEntries(path).Select(Path.GetFileName).Order().SequenceEqual([Manifest, Photons, Settings]);
+
+    private void CheckReplaceable(bool force, bool withRecordings)
     {
         if (File.Exists(root))
         {
@@ -87,6 +97,8 @@ internal sealed class SimulatedFolder : IDisposable
         string? foreign = !File.Exists(Path.Combine(root, Settings)) ? found
             : Directory.Exists(guides) ? Directory.EnumerateFileSystemEntries(guides).FirstOrDefault(path => !IsSimulatedGuide(path))
             : null;
+        IEnumerable<string> wanted = withRecordings ? Recordings.Select(name => Path.Combine(root, name)) : [];
+        foreign ??= wanted.FirstOrDefault(path => Path.Exists(path) && !IsSimulatedRecording(path));
         if (foreign is not null)
         {
             throw new InvalidInputException($"{foreign} was not made by simulate, so it will not be replaced. Give -o another folder.");
@@ -94,7 +106,8 @@ internal sealed class SimulatedFolder : IDisposable
 
         if (found is not null && !force)
         {
-            throw new InvalidInputException($"{root} already holds a simulated capture. Add --force to replace it, or give -o another folder.");
+            throw new InvalidInputException(
+                $"{root} already holds a simulated capture. Add --force to replace it, or give -o another folder.");
         }
     }
 }

@@ -62,7 +62,9 @@ internal sealed class SweepFolder : IDisposable
     public SweepRow[] Rows =>
     [
         .. from row in rows.Values
-           orderby Array.IndexOf(SweepPoint.Studies, row.Point.Study), row.Point.Sbr, row.Point.Ppp, row.Point.SpeedFactor, row.Point.FramesPerGuide, Array.FindIndex(SweepMethod.All, method => method.Name == row.Method)
+           let point = row.Point
+           let place = Array.FindIndex(SweepMethod.All, method => method.Name == row.Method)
+           orderby Array.IndexOf(SweepPoint.Studies, point.Study), point.Sbr, point.Ppp, point.SpeedFactor, point.FramesPerGuide, place
            select row,
     ];
 
@@ -79,9 +81,11 @@ internal sealed class SweepFolder : IDisposable
     public List<string> WriteOutputs()
     {
         JsonObject[] table = Array.ConvertAll(Rows, row => row.ToJson());
-        IEnumerable<string> lines = table.Select(row => string.Join(',', row.Select(pair => pair.Value))).Prepend(string.Join(',', table[0].Select(pair => pair.Key)));
+        string heading = string.Join(',', table[0].Select(pair => pair.Key));
+        IEnumerable<string> lines = table.Select(row => string.Join(',', row.Select(pair => pair.Value))).Prepend(heading);
+        byte[] csv = Encoding.UTF8.GetBytes(string.Join('\n', lines) + "\n");
         List<string> names = [];
-        foreach ((string name, byte[] bytes) in SweepPlots.Draw(Rows).Prepend((Table, Encoding.UTF8.GetBytes(string.Join('\n', lines) + "\n"))))
+        foreach ((string name, byte[] bytes) in SweepPlots.Draw(Rows).Prepend((Table, csv)))
         {
             new AtomicFile(Path.Combine(root, name), replace: true).Write(file => file.Write(bytes));
             names.Add(name);
@@ -102,7 +106,8 @@ internal sealed class SweepFolder : IDisposable
         int whole = bytes.AsSpan().LastIndexOf((byte)'\n') + 1;
         try
         {
-            JsonNode[] lines = [.. Encoding.UTF8.GetString(bytes, 0, whole).TrimStart('\uFEFF').Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+            string text = Encoding.UTF8.GetString(bytes, 0, whole).TrimStart('\uFEFF');
+            JsonNode[] lines = [.. text.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
                 .Select(line => JsonNode.Parse(line) ?? throw new FormatException("a line is null."))];
             if (lines.Length > 0)
             {
@@ -119,7 +124,8 @@ internal sealed class SweepFolder : IDisposable
         }
         catch (Exception exception) when (JsonText.IsMalformed(exception))
         {
-            throw new InvalidInputException($"{path} is damaged: {exception.Message} Use --force in place of --resume to start again.", exception);
+            throw new InvalidInputException(
+                $"{path} is damaged: {exception.Message} Use --force in place of --resume to start again.", exception);
         }
     }
 
@@ -127,13 +133,15 @@ internal sealed class SweepFolder : IDisposable
     {
         if ((int)head.Need("version") != Version)
         {
-            throw new InvalidInputException($"{path} has format version {head["version"]}, and this SpadFast reads version {Version}. Update SpadFast.");
+            throw new InvalidInputException(
+                $"{path} has format version {head["version"]}, and this SpadFast reads version {Version}. Update SpadFast.");
         }
 
         string[] changed = [.. Changes(head.Need("settings"), settings)];
         if (changed.Length > 0)
         {
-            throw new InvalidInputException($"{path} was made with other settings ({string.Join("; ", changed)}). Repeat its flags, or give -o another folder.");
+            throw new InvalidInputException(
+                $"{path} was made with other settings ({string.Join("; ", changed)}). Repeat its flags, or give -o another folder.");
         }
 
         static IEnumerable<string> Changes(JsonNode earlier, JsonObject now) => now.SelectMany(pair =>

@@ -1,17 +1,18 @@
 namespace SpadFast.Cli;
 
-/// <summary>A sweep's heat maps. The grid gets a figure for each metric with a panel for each method; the other studies get one figure each.</summary>
+/// <summary>A sweep's heat maps. The grid has a figure for each metric, with a panel for each method. Other studies have one.</summary>
 internal static class SweepPlots
 {
     private static readonly Metric[] Metrics =
     [
         new("rmse", "RMSE in cm", row => 100 * row.RmseMetres, value => -Math.Log(value + 0.1)),
-        new("3cm", "% within 3 cm", row => row.Within3Cm, ShareMerit),
-        new("5cm", "% within 5 cm", row => row.Within5Cm, ShareMerit),
+        new("3cm", "% within 3 cm", row => row.Within3Cm, PercentMerit),
+        new("5cm", "% within 5 cm", row => row.Within5Cm, PercentMerit),
     ];
 
     /// <summary>Every file that <see cref="Draw"/> may give.</summary>
-    public static IEnumerable<string> Names => [.. Metrics.Select(metric => metric.FileName), $"{SweepPoint.Speed}.png", $"{SweepPoint.Frames}.png"];
+    public static IEnumerable<string> Names =>
+        [.. Metrics.Select(metric => metric.FileName), $"{SweepPoint.Speed}.png", $"{SweepPoint.Frames}.png"];
 
     public static IEnumerable<(string Name, byte[] Png)> Draw(SweepRow[] rows)
     {
@@ -23,29 +24,33 @@ internal static class SweepPlots
             {
                 foreach (Metric metric in Metrics)
                 {
-                    yield return (metric.FileName, HeatMap.Figure([.. methods.Select(method => GridMap(study, method, metric))], across: 2, "ppp: photons of a pixel in a guide period."));
+                    HeatMap[] panels = [.. methods.Select(method => GridMap(study, method, metric))];
+                    yield return (metric.FileName, HeatMap.Figure(panels, across: 2, "ppp: photons of a pixel in a guide period."));
                 }
             }
             else
             {
-                yield return ($"{first.Study}.png", HeatMap.Figure([.. Metrics.Select(metric => Comparison(study, methods, metric))], across: 3, $"SBR {first.Sbr}, {first.Ppp} ppp."));
+                HeatMap[] panels = [.. Metrics.Select(metric => Comparison(study, methods, metric))];
+                yield return ($"{first.Study}.png", HeatMap.Figure(panels, across: 3, $"SBR {first.Sbr}, {first.Ppp} ppp."));
             }
         }
     }
 
     // Colour follows the logarithm of what is wrong, so that 95% and 99% look different.
-    private static double ShareMerit(double percent) => -Math.Log(100.5 - percent);
+    private static double PercentMerit(double percent) => -Math.Log(100.5 - percent);
 
     private static HeatMap GridMap(SweepRow[] rows, SweepMethod method, Metric metric)
     {
-        double[] levels = [.. rows.Select(row => row.Point.Ppp).Distinct().OrderDescending()], ratios = [.. rows.Select(row => row.Point.Sbr).Distinct().Order()];
+        double[] levels = [.. rows.Select(row => row.Point.Ppp).Distinct().OrderDescending()];
+        double[] ratios = [.. rows.Select(row => row.Point.Sbr).Distinct().Order()];
+        SweepRow[] own = Array.FindAll(rows, row => row.Method == method.Name);
         return new HeatMap(
             $"{method.Title}: {metric.Title}",
             "ppp",
             Labels(levels),
             "SBR",
             Labels(ratios),
-            (level, ratio) => metric.Find(rows, row => row.Method == method.Name && row.Point.Ppp == levels[level] && row.Point.Sbr == ratios[ratio]),
+            (level, ratio) => metric.Find(own, row => row.Point.Ppp == levels[level] && row.Point.Sbr == ratios[ratio]),
             metric.Scale(rows));
     }
 

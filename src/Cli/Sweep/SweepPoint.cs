@@ -21,7 +21,11 @@ internal readonly record struct SweepPoint(string Study, double Sbr, double Ppp,
         SignalToBackground = Sbr,
         PhotonsPerPixel = Ppp,
         Speed = SpeedFactor * scene.ResolvedSpeed,
-        Sensor = scene.Sensor with { FramesPerGuide = FramesPerGuide, Format = Study == Frames ? PhotonFormat.Histogram : scene.Sensor.Format },
+        Sensor = scene.Sensor with
+        {
+            FramesPerGuide = FramesPerGuide,
+            Format = Study == Frames ? PhotonFormat.Histogram : scene.Sensor.Format,
+        },
     };
 
     public override string ToString() => Study switch

@@ -4,10 +4,16 @@ using SpadFast.Formats.Results;
 namespace SpadFast.Cli;
 
 /// <summary>How one method did at one point. The shares are in percent, and the passes are the mean over the maps.</summary>
-internal sealed record SweepRow(SweepPoint Point, string Method, double RmseMetres, double Within3Cm, double Within5Cm, double Passes, double Seconds)
+internal sealed record SweepRow(
+    SweepPoint Point, string Method, double RmseMetres, double Within3Cm, double Within5Cm, double Passes, double Seconds)
 {
     public static SweepRow FromJson(JsonNode json) => new(
-        new SweepPoint(json.Need("study").GetValue<string>(), (double)json.Need("sbr"), (double)json.Need("ppp"), (double)json.Need("speed_factor"), (double)json.Need("frames_per_guide")),
+        new SweepPoint(
+            json.Need("study").GetValue<string>(),
+            (double)json.Need("sbr"),
+            (double)json.Need("ppp"),
+            (double)json.Need("speed_factor"),
+            (double)json.Need("frames_per_guide")),
         json.Need("method").GetValue<string>(),
         (double)json.Need("rmse_m"),
         (double)json.Need("within_3cm_percent"),

@@ -1,13 +1,15 @@
 using System.Diagnostics;
 using SpadFast.Engine;
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Hosting;
 using SpadFast.Engine.Metrics;
 using SpadFast.Engine.Simulation;
+using SpadFast.Engine.Sources;
 
 namespace SpadFast.Cli;
 
-/// <summary>Simulates a sweep's points and scores methods on them. Guides and truth depend on the speed alone, so they are kept from point to point.</summary>
-internal sealed class SweepRunner(SimulationOptions scene, Backend backend, int threads, DepthPrior? network, CancellationToken cancellation)
+/// <summary>Simulates a sweep's points and scores methods on them. Guides and truth depend on the speed alone, and are reused.</summary>
+internal sealed class SweepRunner(
+    SimulationOptions scene, Backend backend, int threads, DepthPrior? network, CancellationToken cancellation)
 {
     private const double MostBytes = 8e9;
 
@@ -18,11 +20,14 @@ internal sealed class SweepRunner(SimulationOptions scene, Backend backend, int 
     {
         options.Validate();
         SensorDescription sensor = options.Sensor;
-        double frameBytes = 32 + ((double)sensor.Rows * sensor.Columns * (sensor.Format == PhotonFormat.Binary ? sizeof(ushort) : sizeof(float) * sensor.Bins));
-        double bytes = options.Guides * ((sensor.FramesPerGuide * frameBytes) + (2.0 * sizeof(float) * sensor.GuideWidth * sensor.GuideHeight));
+        double pixelBytes = sensor.Format == PhotonFormat.Binary ? sizeof(ushort) : (double)sizeof(float) * sensor.Bins;
+        double frameBytes = 32 + (pixelBytes * sensor.Rows * sensor.Columns);
+        double guideAndTruthBytes = 2.0 * sizeof(float) * sensor.GuideWidth * sensor.GuideHeight;
+        double bytes = options.Guides * ((sensor.FramesPerGuide * frameBytes) + guideAndTruthBytes);
         if (bytes > MostBytes)
         {
-            throw new InvalidInputException($"A sweep holds each capture in memory, and one would take {bytes / 1e9:0} GB, above the limit of {MostBytes / 1e9}. Use fewer guides or frames, or a smaller sensor.");
+            throw new InvalidInputException($"A sweep holds each capture in memory, and one would take {bytes / 1e9:0} GB, "
+                + $"above the limit of {MostBytes / 1e9}. Use fewer guides or frames, or a smaller sensor.");
         }
     }
 
@@ -35,7 +40,8 @@ internal sealed class SweepRunner(SimulationOptions scene, Backend backend, int 
         {
             var score = new DepthScore();
             long passes = 0, startTicks = Stopwatch.GetTimestamp();
-            using (var run = new BatchRun(capture, method.Options with { Backend = backend, Threads = threads, Prior = method.UsesNetwork ? network : null }))
+            DepthPrior? prior = method.UsesNetwork ? network : null;
+            using (var run = new BatchRun(capture, method.Options with { Backend = backend, Threads = threads, Prior = prior }))
             {
                 run.Run(
                     (info, depthMetres, _) =>
@@ -46,9 +52,10 @@ internal sealed class SweepRunner(SimulationOptions scene, Backend backend, int 
                     cancellation);
             }
 
+            double meanPasses = (double)passes / capture.GuideCount, seconds = Stopwatch.GetElapsedTime(startTicks).TotalSeconds;
             yield return score.Pixels == 0
                 ? throw new InvalidInputException("The array sees no surface in this scene, so there is nothing to score.")
-                : new SweepRow(point, method.Name, score.RmseMetres, 100 * score.Within3Cm, 100 * score.Within5Cm, (double)passes / capture.GuideCount, Stopwatch.GetElapsedTime(startTicks).TotalSeconds);
+                : new SweepRow(point, method.Name, score.RmseMetres, 100 * score.Within3Cm, 100 * score.Within5Cm, meanPasses, seconds);
         }
     }
 
@@ -57,7 +64,9 @@ internal sealed class SweepRunner(SimulationOptions scene, Backend backend, int 
         IScene built = SimulatedCapture.BuiltInScene(options);
         var capture = new SimulatedCapture(options with { CustomScene = built });
         int pixels = options.Sensor.GuideWidth * options.Sensor.GuideHeight;
-        return new View(speedFactor, built, Make<float>(options.Guides, pixels, (guide, grey) => capture.ReadGuide(guide, grey)), Make<float>(options.Guides, pixels, (guide, depth) => capture.ReadTruth(guide, depth)));
+        float[][] guides = Make<float>(options.Guides, pixels, (guide, grey) => capture.ReadGuide(guide, grey));
+        float[][] truth = Make<float>(options.Guides, pixels, (guide, depth) => capture.ReadTruth(guide, depth));
+        return new View(speedFactor, built, guides, truth);
     }
 
     private MemoryCapture Simulate(SimulatedCapture source, float[][] guides)
@@ -79,7 +88,8 @@ internal sealed class SweepRunner(SimulationOptions scene, Backend backend, int 
     private T[][] Make<T>(int count, int length, Action<int, T[]> fill)
     {
         var items = new T[count][];
-        var workers = new ParallelOptions { MaxDegreeOfParallelism = threads > 0 ? threads : Environment.ProcessorCount, CancellationToken = cancellation };
+        int mostThreads = threads > 0 ? threads : Environment.ProcessorCount;
+        var workers = new ParallelOptions { MaxDegreeOfParallelism = mostThreads, CancellationToken = cancellation };
         Parallel.For(0, count, workers, index => fill(index, items[index] = new T[length]));
         return items;
     }

@@ -21,6 +21,13 @@ internal unsafe interface ILanes<T>
 
     static abstract T Load(float* source);
 
+    static abstract T LoadBytes(byte* source);
+
+    static abstract T LoadWords(ushort* source);
+
+    /// <summary>Two floats, in every pair of lanes.</summary>
+    static abstract T LoadPair(float* source);
+
     /// <summary>Rows of four floats, <paramref name="stride"/> apart.</summary>
     static abstract T LoadTile(float* source, nint stride);
 
@@ -39,6 +46,18 @@ internal unsafe interface ILanes<T>
     static abstract T Sqrt(T value);
 
     static abstract T Floor(T value);
+
+    /// <summary>The natural logarithm.</summary>
+    static abstract T Log(T value);
+
+    /// <summary>Lane i takes lane lanes[i] of the values. Each of the lanes is a whole number from 0 to Count - 1.</summary>
+    static abstract T Shuffle(T values, T lanes);
+
+    /// <summary>Lanes 0 and 1 change places, as do 2 and 3, and so on.</summary>
+    static abstract T SwapPairs(T values);
+
+    /// <summary>x^(-1/4) to 3.5%, from the bits alone: they are nearly a logarithm. The same on every processor.</summary>
+    static abstract T RoughInverseFourthRoot(T value);
 
     /// <summary>2 to the power of a whole number from -126 to 127.</summary>
     static abstract T PowerOfTwo(T exponent);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace SpadFast.Engine.Cpu;
 
@@ -8,6 +9,9 @@ internal static unsafe class LaneMath
     /// <summary>For a kernel's body: compile it fully at once, since a short run never reaches the JIT's second tier.</summary>
     public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining;
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    /// <summary>5/4 of the bits of 1, lowered so that the rough root errs alike both ways.</summary>
+    public const int InverseFourthRootBits = 0x4F58CAE5;
 
     /// <summary>Rounds up to 16 floats, which is a cache line and a whole number of vectors at every width.</summary>
     public static int Padded(int floats) => (floats + 15) & ~15;
@@ -68,4 +72,14 @@ internal static unsafe class LaneMath
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void StorePart<T>(float* target, T value, int count)
         where T : unmanaged => Copy(target, (float*)&value, count);
+
+    /// <summary>Asks for a cache line ahead of its use. Any address is safe.</summary>
+    [MethodImpl(Inline)]
+    public static void Prefetch(void* address)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0(address);
+        }
+    }
 }

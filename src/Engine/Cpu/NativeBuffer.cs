@@ -1,9 +1,11 @@
+using System.Runtime.ConstrainedExecution;
 using System.Runtime.InteropServices;
 
 namespace SpadFast.Engine.Cpu;
 
 /// <summary>An aligned block of native memory that only grows. The system backs its pages when they are first touched.</summary>
-internal sealed unsafe partial class NativeBuffer : IDisposable
+/// <remarks>A critical finalizer runs after that of an abandoned back end, which stops the threads that use the block.</remarks>
+internal sealed unsafe partial class NativeBuffer : CriticalFinalizerObject, IDisposable
 {
     /// <summary>A kernel may read one vector past its data.</summary>
     private const int SlackBytes = 64;

@@ -5,52 +5,37 @@ using System.Runtime.ExceptionServices;
 namespace SpadFast.Engine.Cpu;
 
 /// <summary>
-/// Runs the items of a job on the calling thread and its own workers, with no allocation. Each thread starts on the same
-/// share of every job, so the rows that it wrote are still in its cache. Then it helps the others, so a worker that the
-/// system has parked holds nobody up. Items never depend on who runs them.
+/// Runs the items of one job at a time, on the calling thread and on whoever of the <see cref="Crew"/> is free, with no
+/// allocation. Each thread starts on the same range of every job, so the rows that it wrote are still in its cache. Then it
+/// helps the others, so a worker that is busy or parked holds nobody up. Items never depend on who runs them.
 /// </summary>
-internal sealed unsafe class WorkerPool : IDisposable
+internal sealed unsafe class WorkerPool(Crew crew) : IDisposable
 {
-    /// <summary>Operations follow each other within microseconds, and waking a thread takes tens of them.</summary>
-    private static readonly long SpinTicks = Stopwatch.Frequency / 5000;
-
-    private readonly Thread[] workers;
-    private readonly NativeBuffer[] scratches;
-    private readonly WorkShare[] shares;
-    private readonly object sleep = new();
-    private readonly Profiler? tracer;
+    private readonly WorkRange[] ranges = new WorkRange[crew.Threads];
     private delegate*<void*, int, NativeBuffer, void> body;
     private void* arguments;
-    private int unfinished, sleepers;
-    private volatile bool stopping;
+    private int usedRanges, unfinished, vacancies;
+
+    /// <summary>The number of the latest job, and of the latest that was seen to have no unclaimed item.</summary>
+    private int postedJob, claimedJob;
     private ExceptionDispatchInfo? failure;
 
-    public WorkerPool(int threads, Profiler? profiler = null)
-    {
-        tracer = profiler is { KeepsSpans: true } ? profiler : null;
-        scratches = new NativeBuffer[threads];
-        shares = new WorkShare[threads];
-        workers = new Thread[threads - 1];
-        for (int index = 0; index < threads; index++)
-        {
-            scratches[index] = new NativeBuffer();
-        }
-
-        for (int index = 0; index < workers.Length; index++)
-        {
-            int thread = index + 1;
-            workers[index] = new Thread(() => Serve(thread)) { IsBackground = true, Name = "SpadFast worker" };
-            workers[index].Start();
-        }
-    }
-
-    public int Threads => shares.Length;
+    /// <summary>The threads that a job should be cut for.</summary>
+    public int Threads => crew.Log?.Threads ?? crew.Threads;
 
     /// <summary>Memory that the items of one operation share.</summary>
     public NativeBuffer Shared { get; } = new();
 
-    /// <summary>What the workers' trace spans are named after.</summary>
+    /// <summary>What the helpers' trace spans are named after.</summary>
     public TraceSpan Label { get; set; }
+
+    /// <summary>Which of the crew's threads calls <see cref="For"/>.</summary>
+    public int Leader { get; set; }
+
+    public bool HasItems => Volatile.Read(ref postedJob) != Volatile.Read(ref claimedJob);
+
+    /// <summary>How many more threads the job could use.</summary>
+    public int Vacancies => HasItems ? Math.Max(Volatile.Read(ref vacancies), 0) : 0;
 
     /// <summary>Calls the body for items 0 to count - 1, with the running thread's own scratch memory.</summary>
     public void For<TArguments>(int count, in TArguments shared, delegate*<in TArguments, int, NativeBuffer, void> item)
@@ -62,39 +47,55 @@ internal sealed unsafe class WorkerPool : IDisposable
         }
     }
 
-    public void Dispose()
+    /// <summary>Runs items on another thread of the crew until none is unclaimed. False if the job needs no more threads.</summary>
+    public bool TryHelp(int thread)
     {
-        stopping = true;
-        lock (sleep)
+        if (Vacancies == 0)
         {
-            Monitor.PulseAll(sleep);
+            return false;
         }
 
-        Array.ForEach(workers, worker => worker.Join());
-        Array.ForEach(scratches, scratch => scratch.Dispose());
-        Shared.Dispose();
+        Interlocked.Decrement(ref vacancies);
+        crew.Recruit();
+        long startTicks = crew.Tracer is null ? 0 : Stopwatch.GetTimestamp();
+        if (Drain(thread) is > 0 and int done)
+        {
+            int id = Environment.CurrentManagedThreadId;
+            crew.Tracer?.Trace(Label with { Thread = id, StartTicks = startTicks, EndTicks = Stopwatch.GetTimestamp() });
+            Interlocked.Add(ref unfinished, -done);
+        }
+        else
+        {
+            // The place that this thread took may already be one of the next job's.
+            Interlocked.Increment(ref vacancies);
+        }
+
+        return true;
     }
 
+    public void Dispose() => Shared.Dispose();
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Run(int count, void* shared, delegate*<void*, int, NativeBuffer, void> item)
     {
+        int parts = Math.Min(count, ranges.Length);
+        if (parts <= 1)
+        {
+            RunAlone(count, shared, item);
+            return;
+        }
+
         body = item;
         arguments = shared;
-        unfinished = count;
-        for (int thread = 0; thread < shares.Length; thread++)
+        (unfinished, usedRanges, vacancies) = (count, parts, parts - 1);
+        for (int part = 0; part < parts; part++)
         {
-            shares[thread].Set(ShareStart(count, thread), ShareStart(count, thread + 1));
+            ranges[part].Set((int)((long)count * part / parts), (int)((long)count * (part + 1) / parts));
         }
 
-        Interlocked.MemoryBarrier();
-        if (count > 1 && Volatile.Read(ref sleepers) > 0)
-        {
-            lock (sleep)
-            {
-                Monitor.PulseAll(sleep);
-            }
-        }
-
-        Drain(0);
+        Interlocked.Increment(ref postedJob);
+        crew.Recruit();
+        Interlocked.Add(ref unfinished, -Drain(Leader));
         for (SpinWait wait = default; Volatile.Read(ref unfinished) > 0;)
         {
             wait.SpinOnce(sleep1Threshold: -1);
@@ -103,24 +104,36 @@ internal sealed unsafe class WorkerPool : IDisposable
         Interlocked.Exchange(ref failure, null)?.Throw();
     }
 
-    private int ShareStart(int count, int thread) => (int)((((long)count * thread) + shares.Length - 1) / shares.Length);
-
-    /// <summary>A claim keeps the job unfinished, so the job's fields are safe to read after it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Drain(int thread)
+    private void RunAlone(int count, void* shared, delegate*<void*, int, NativeBuffer, void> item)
     {
-        int done = 0;
-        long startTicks = tracer is null ? 0 : Stopwatch.GetTimestamp();
-        for (int turn = 0; turn < shares.Length; turn++)
+        NativeBuffer scratch = crew.Scratch(Leader);
+        JobLog? log = crew.Log;
+        log?.StartJob();
+        for (int index = 0; index < count; index++)
         {
-            // Odd threads run backwards, so a pair meets in the middle, and helps there.
-            int owner = (thread + turn) % shares.Length;
-            while (shares[owner].TryTake(last: (owner % 2 == 1) == (turn == 0), out int item))
+            item(shared, index, scratch);
+            log?.EndItem();
+        }
+    }
+
+    /// <summary>Returns how many items it ran. They keep the job unfinished, so the job's fields are safe to read after a claim.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Drain(int thread)
+    {
+        int job = Volatile.Read(ref postedJob), parts = Volatile.Read(ref usedRanges), done = 0;
+        int own = thread * parts / ranges.Length;
+        NativeBuffer scratch = crew.Scratch(thread);
+        for (int turn = 0; turn < parts && Volatile.Read(ref claimedJob) != job; turn++)
+        {
+            // Odd ranges run backwards, so a pair of threads meets in the middle, and helps there.
+            int part = (own + turn) % parts;
+            while (ranges[part].TryTake(last: (part % 2 == 1) == (turn == 0), out int item))
             {
                 done++;
                 try
                 {
-                    body(arguments, item, scratches[thread]);
+                    body(arguments, item, scratch);
                 }
                 catch (Exception exception)
                 {
@@ -129,44 +142,7 @@ internal sealed unsafe class WorkerPool : IDisposable
             }
         }
 
-        if (done > 0 && thread > 0)
-        {
-            tracer?.Trace(Label with { Thread = Environment.CurrentManagedThreadId, StartTicks = startTicks, EndTicks = Stopwatch.GetTimestamp() });
-        }
-
-        if (done > 0)
-        {
-            Interlocked.Add(ref unfinished, -done);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Serve(int thread)
-    {
-        while (!stopping)
-        {
-            Drain(thread);
-            long deadline = Stopwatch.GetTimestamp() + SpinTicks;
-            while (!shares[thread].HasItems && Stopwatch.GetTimestamp() < deadline)
-            {
-                Thread.SpinWait(4);
-            }
-
-            if (shares[thread].HasItems)
-            {
-                continue;
-            }
-
-            lock (sleep)
-            {
-                Interlocked.Increment(ref sleepers);
-                if (!shares[thread].HasItems && !stopping)
-                {
-                    Monitor.Wait(sleep);
-                }
-
-                Interlocked.Decrement(ref sleepers);
-            }
-        }
+        Volatile.Write(ref claimedJob, job);
+        return done;
     }
 }

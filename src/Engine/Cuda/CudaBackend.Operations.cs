@@ -1,4 +1,5 @@
 using SpadFast.Engine.Operations;
+using SpadFast.Engine.Sizes;
 using SpadFast.Interop;
 using static System.Runtime.CompilerServices.Unsafe;
 
@@ -13,7 +14,8 @@ internal sealed unsafe partial class CudaBackend
     public void Run(in ReduceGuide operation)
     {
         using Step step = Begin(operation);
-        stream.Launch(new AverageBoxesArguments { Op = BitCast<ReduceGuide, Mirror.ReduceGuide>(operation) }, operation.Width, operation.Height);
+        var average = new AverageBoxesArguments { Op = BitCast<ReduceGuide, Mirror.ReduceGuide>(operation) };
+        stream.Launch(average, operation.Width, operation.Height);
     }
 
     public void Run(in Flow operation)
@@ -25,73 +27,15 @@ internal sealed unsafe partial class CudaBackend
     public void Run(in BetweenMotion operation)
     {
         using Step step = Begin(operation);
-        stream.Launch(new TracePathsArguments { Op = BitCast<BetweenMotion, Mirror.BetweenMotion>(operation) }, operation.Width, operation.Height);
+        var trace = new TracePathsArguments { Op = BitCast<BetweenMotion, Mirror.BetweenMotion>(operation) };
+        stream.Launch(trace, operation.Width, operation.Height);
     }
 
     public void Run(in BetweenGuide operation)
     {
         using Step step = Begin(operation);
-        stream.Launch(new BlendGuidesArguments { Op = BitCast<BetweenGuide, Mirror.BetweenGuide>(operation) }, operation.Width, operation.Height);
-    }
-
-    public void Run(in BinPhotons operation)
-    {
-        using Step step = Begin(operation);
-        stream.Launch(new ListEventsArguments { Op = BitCast<BinPhotons, Mirror.BinPhotons>(operation) }, operation.Pixels);
-    }
-
-    public void Run(in WeighPixels operation)
-    {
-        using Step step = Begin(operation);
-        stream.Launch(new CompareNeighboursArguments { Op = BitCast<WeighPixels, Mirror.WeighPixels>(operation) }, operation.Columns, operation.Rows);
-    }
-
-    public void Run(in FindReturns operation)
-    {
-        using Step step = Begin(operation);
-        ReadOnlySpan<float> sigmas = [FindReturns.PixelSigmas, FindReturns.SmallSigmas, FindReturns.LargeSigmas];
-        long sumFloats = (long)Blocks(operation.Rows, MarkReturnsArguments.TileY) * Blocks(operation.Columns, MarkReturnsArguments.TileX) * operation.BinStride;
-        float* sums = Scratch<float>(2 * sumFloats);
-        var level = new MarkReturnsArguments { Counts = operation.Totals, Weights = operation.Weights, Marks = operation.Marks };
-        (level.Rows, level.Columns, level.Bins, level.BinStride) = (operation.Rows, operation.Columns, operation.Bins, operation.BinStride);
-        stream.Clear(operation.Marks, (long)operation.Bins * sizeof(int));
-        for (int depth = 0; level.Sigmas != FindReturns.ArraySigmas; depth++)
-        {
-            level.Sigmas = depth < sigmas.Length ? sigmas[depth] : level.Rows * level.Columns == 1 ? FindReturns.ArraySigmas : 0;
-            level.Sums = sums + (depth % 2 * sumFloats);
-            stream.Launch(level, level.Columns, level.Rows);
-            (level.Rows, level.Columns) = (Blocks(level.Rows, MarkReturnsArguments.TileY), Blocks(level.Columns, MarkReturnsArguments.TileX));
-            level.Counts = level.Sums;
-            level.Weights = null;
-        }
-    }
-
-    public void Run(in SelectBins operation)
-    {
-        using Step step = Begin(operation);
-        stream.Launch(new NumberSlotsArguments { Op = BitCast<SelectBins, Mirror.SelectBins>(operation) }, 1);
-        timeline?.FetchStride(operation.Slots.Size);
-    }
-
-    public void Run(in ShiftRange operation)
-    {
-        using Step step = Begin(operation);
-        stream.Launch(new ShiftEventsArguments { Op = BitCast<ShiftRange, Mirror.ShiftRange>(operation) }, operation.MotionGrid.Pixels, operation.UseCount);
-    }
-
-    public void Run(in Warp operation)
-    {
-        using Step step = Begin(operation);
-        stream.Launch(new GatherHistogramsArguments { Op = BitCast<Warp, Mirror.Warp>(operation) }, operation.Grid.Width, operation.Grid.Height);
-    }
-
-    public void Run(in MeasureNoise operation)
-    {
-        using Step step = Begin(operation);
-        int blocks = SummingBlocks(operation.Cells);
-        var sum = new SumFactsArguments { Op = BitCast<MeasureNoise, Mirror.MeasureNoise>(operation), Sums = Scratch<float>(2 * blocks) };
-        stream.Launch(sum, blocks);
-        stream.Launch(new FinishNoiseArguments { Op = sum.Op, Sums = sum.Sums, Blocks = blocks }, 1);
+        var blend = new BlendGuidesArguments { Op = BitCast<BetweenGuide, Mirror.BetweenGuide>(operation) };
+        stream.Launch(blend, operation.Width, operation.Height);
     }
 
     public void Run(in Smooth operation)
@@ -105,7 +49,9 @@ internal sealed unsafe partial class CudaBackend
     public void Run(in BlendModel operation)
     {
         using Step step = Begin(operation);
-        int blocks = SummingBlocks(operation.Grid.Cells);
+
+        // Four cells a thread, in no more blocks than a block of the next launch has threads.
+        int blocks = Math.Min(Blocks(operation.Grid.Cells, 4 * SumReturnsArguments.Threads), AddModelArguments.Threads);
         var sum = new SumReturnsArguments { Op = BitCast<BlendModel, Mirror.BlendModel>(operation), Sums = Scratch<float>(2 * blocks) };
         stream.Launch(sum, blocks);
         stream.Launch(new AddModelArguments { Op = sum.Op, Sums = sum.Sums, Blocks = blocks }, operation.Grid.Width, operation.Grid.Height);
@@ -115,7 +61,8 @@ internal sealed unsafe partial class CudaBackend
     {
         using Step step = Begin(operation);
         RequireTileRoom(operation.Grid);
-        var divide = new DivideByModelArguments { Op = BitCast<Unmix, Mirror.Unmix>(operation), Ratio = Scratch<float>((long)operation.Grid.Cells * operation.MostStride) };
+        float* ratio = Scratch<float>((long)operation.Grid.Cells * operation.MostStride);
+        var divide = new DivideByModelArguments { Op = BitCast<Unmix, Mirror.Unmix>(operation), Ratio = ratio };
         stream.Launch(divide, operation.Grid.Width, operation.Grid.Height);
         stream.Launch(new ApplyRatiosArguments { Op = divide.Op, Ratio = divide.Ratio }, operation.Grid.Width, operation.Grid.Height);
     }
@@ -123,7 +70,8 @@ internal sealed unsafe partial class CudaBackend
     public void Run(in Equalise operation)
     {
         using Step step = Begin(operation);
-        var list = new ListPeaksArguments { Op = BitCast<Equalise, Mirror.Equalise>(operation), Peaks = Scratch<float>(4L * operation.Grid.Pixels) };
+        float* peaks = Scratch<float>(4L * operation.Grid.Pixels);
+        var list = new ListPeaksArguments { Op = BitCast<Equalise, Mirror.Equalise>(operation), Peaks = peaks };
         stream.Launch(list, operation.Grid.Pixels);
         stream.Launch(new WeighSlotsArguments { Op = list.Op, Peaks = list.Peaks }, Math.Min(operation.Slots.Bins, 16 * SlotBlocks));
     }
@@ -144,39 +92,35 @@ internal sealed unsafe partial class CudaBackend
     {
         using Step step = Begin(operation);
         RequireTileRoom(operation.Grid);
-        var find = new FindTypicalChangeArguments { Op = BitCast<RangeMotion, Mirror.RangeMotion>(operation), Changes = Scratch<float>(operation.Grid.Cells + 1) };
-        stream.Launch(find, 1);
-        stream.Launch(new TakeLocalMediansArguments { Op = find.Op, Changes = find.Changes }, operation.Grid.Width, operation.Grid.Height);
+        var medians = new TakeLocalMediansArguments { Op = BitCast<RangeMotion, Mirror.RangeMotion>(operation) };
+        if (operation.Grid.Cells > TakeLocalMediansArguments.MostCellsAlone)
+        {
+            float* changes = Scratch<float>(operation.Grid.Cells + 1);
+            stream.Launch(new FindTypicalChangeArguments { Op = medians.Op, Changes = changes }, 1);
+            medians.Typical = changes + operation.Grid.Cells;
+        }
+
+        stream.Launch(medians, operation.Grid.Width, operation.Grid.Height);
     }
 
     public void Run(in MeasureChange operation)
     {
         using Step step = Begin(operation);
-        int blocks = SummingBlocks(operation.Cells);
-        var sum = new SumChangesArguments { Op = BitCast<MeasureChange, Mirror.MeasureChange>(operation), Sums = Scratch<float>(blocks) };
-        stream.Launch(sum, blocks);
-        stream.Launch(new FinishChangeArguments { Op = sum.Op, Sums = sum.Sums, Blocks = blocks }, 1);
-    }
-
-    public void Run(in WeighEvidence operation)
-    {
-        using Step step = Begin(operation);
-        stream.Launch(new TestSurfacesArguments { Op = BitCast<WeighEvidence, Mirror.WeighEvidence>(operation) }, operation.Grid.Width, operation.Grid.Height);
+        stream.Launch(new SumChangesArguments { Op = BitCast<MeasureChange, Mirror.MeasureChange>(operation) }, 1);
     }
 
     public void Run(in Upsample operation)
     {
         using Step step = Begin(operation);
-        var measure = new MeasureBendArguments { Op = BitCast<Upsample, Mirror.Upsample>(operation), Bend = Scratch<float>(operation.GridWidth * operation.GridHeight) };
+        float* bend = Scratch<float>(operation.GridWidth * operation.GridHeight);
+        var measure = new MeasureBendArguments { Op = BitCast<Upsample, Mirror.Upsample>(operation), Bend = bend };
         stream.Launch(measure, operation.GridWidth, operation.GridHeight);
         stream.Launch(new PickSurfacesArguments { Op = measure.Op, Bend = measure.Bend }, operation.Width, operation.Height);
     }
 
     private static int Blocks(int items, int itemsPerBlock) => (items + itemsPerBlock - 1) / itemsPerBlock;
 
-    /// <summary>Four cells a thread, in no more blocks than the finishing block has threads.</summary>
-    private static int SummingBlocks(int cells) => Math.Min(Blocks(cells, 4 * SumFactsArguments.Threads), FinishNoiseArguments.Threads);
-
     /// <summary>Tiles in shared memory have a fixed margin.</summary>
-    private static void RequireTileRoom(CellGrid grid) => ArgumentOutOfRangeException.ThrowIfGreaterThan(grid.CellsPerPixel, Mirror.CellGrid.MostCellsPerPixel);
+    private static void RequireTileRoom(CellGrid grid) =>
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(grid.CellsPerPixel, Mirror.CellGrid.MostCellsPerPixel);
 }

@@ -17,6 +17,8 @@ internal sealed unsafe partial class CudaBackend(CudaDevice device, Profiler? pr
 
     public bool SharesHostMemory => false;
 
+    public bool WorksAhead => true;
+
     public StreamTraffic Traffic => stream.Traffic;
 
     public void* Allocate(long bytes) => memory.Allocate(bytes);
@@ -42,7 +44,19 @@ internal sealed unsafe partial class CudaBackend(CudaDevice device, Profiler? pr
     public void Wait()
     {
         stream.Wait();
-        timeline?.Report();
+        timeline?.Report(toSignal: false);
+    }
+
+    public void Signal()
+    {
+        stream.Signal();
+        timeline?.Signal();
+    }
+
+    public void WaitForSignal()
+    {
+        stream.WaitForSignal();
+        timeline?.Report(toSignal: true);
     }
 
     public void Label(long guide, int pass) => timeline?.Label(guide, pass);

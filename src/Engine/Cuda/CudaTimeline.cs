@@ -8,11 +8,11 @@ internal sealed unsafe class CudaTimeline(CudaDevice device, Profiler profiler) 
 {
     private const int StreamThread = -1;
 
-    private readonly StreamClock clock = new(device.Context, device.Stream);
+    private readonly EventClock clock = new(device.Context, device.Stream);
     private readonly List<(Stage Stage, long Guide, int Pass, Cost WithoutSlots, Cost WithOneSlot)> steps = [];
     private readonly SlotCount[] slots = GC.AllocateArray<SlotCount>(1, pinned: true);
     private long guide;
-    private int pass;
+    private int pass, signalledSteps;
 
     public void Label(long guide, int pass) => (this.guide, this.pass) = (guide, pass);
 
@@ -33,20 +33,24 @@ internal sealed unsafe class CudaTimeline(CudaDevice device, Profiler profiler) 
         }
     }
 
-    /// <summary>Call it when the stream is idle.</summary>
-    public void Report()
+    public void Signal() => signalledSteps = steps.Count;
+
+    /// <summary>Call it after a wait: for the whole stream, or only for the signal.</summary>
+    public void Report(bool toSignal)
     {
-        for (int index = 0; index < steps.Count; index++)
+        int done = toSignal ? signalledSteps : steps.Count;
+        for (int index = 0; index < done; index++)
         {
             (Stage stage, long stepGuide, int stepPass, Cost none, Cost one) = steps[index];
+            long startTicks = clock.ReadTicks(), endTicks = clock.ReadTicks();
             profiler.Add(
-                new TraceSpan(stage, stepGuide, stepPass, StreamThread, clock.TicksAt(2 * index), clock.TicksAt((2 * index) + 1)),
+                new TraceSpan(stage, stepGuide, stepPass, StreamThread, startTicks, endTicks),
                 double.Lerp(none.Bytes, one.Bytes, slots[0].Stride),
                 double.Lerp(none.Operations, one.Operations, slots[0].Stride));
         }
 
-        steps.Clear();
-        clock.Restart();
+        steps.RemoveRange(0, done);
+        signalledSteps = 0;
     }
 
     public void Dispose() => clock.Dispose();

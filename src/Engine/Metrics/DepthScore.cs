@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace SpadFast.Engine.Metrics;
 
 /// <summary>
@@ -8,25 +10,29 @@ internal sealed class DepthScore
 {
     public const double HoleErrorMetres = 10;
 
+    private double summedMetres;
     private double squaredMetres;
     private long within3Cm;
     private long within5Cm;
 
-    /// <summary>Pixels that have a truth. While it is 0, the three metrics are NaN.</summary>
+    /// <summary>Pixels that have a truth. While it is 0, the metrics are NaN.</summary>
     public long Pixels { get; private set; }
 
     /// <summary>Pixels that have a truth but no finite depth.</summary>
     public long Holes { get; private set; }
 
+    public double MeanErrorMetres => summedMetres / Pixels;
+
     public double RmseMetres => Math.Sqrt(squaredMetres / Pixels);
 
-    /// <summary>Share of the pixels, 0 to 1.</summary>
+    /// <summary>Fraction of the pixels, 0 to 1.</summary>
     public double Within3Cm => (double)within3Cm / Pixels;
 
-    /// <summary>Share of the pixels, 0 to 1.</summary>
+    /// <summary>Fraction of the pixels, 0 to 1.</summary>
     public double Within5Cm => (double)within5Cm / Pixels;
 
-    public static DepthScore Of(ReadOnlySpan<float> depthMetres, ReadOnlySpan<float> truthMetres) => new DepthScore().Add(depthMetres, truthMetres);
+    public static DepthScore Of(ReadOnlySpan<float> depthMetres, ReadOnlySpan<float> truthMetres) =>
+        new DepthScore().Add(depthMetres, truthMetres);
 
     public static DepthScore Of(float[][] depthMetres, float[][] truthMetres)
     {
@@ -63,6 +69,7 @@ internal sealed class DepthScore
             double error = hole ? HoleErrorMetres : Math.Abs((double)depthMetres[pixel] - truthMetres[pixel]);
             Pixels++;
             Holes += hole ? 1 : 0;
+            summedMetres += error;
             squaredMetres += error * error;
             within3Cm += error < 0.03 ? 1 : 0;
             within5Cm += error < 0.05 ? 1 : 0;
@@ -71,6 +78,8 @@ internal sealed class DepthScore
         return this;
     }
 
-    public override string ToString() =>
-        FormattableString.Invariant($"RMSE {100 * RmseMetres:F2} cm, {100 * Within3Cm:F2}% within 3 cm, {100 * Within5Cm:F2}% within 5 cm");
+    public override string ToString() => string.Create(
+        CultureInfo.InvariantCulture,
+        $"RMSE {100 * RmseMetres:F2} cm, {100 * Within3Cm:F2}% within 3 cm, {100 * Within5Cm:F2}% within 5 cm, "
+        + $"mean error {100 * MeanErrorMetres:F2} cm");
 }

@@ -1,3 +1,5 @@
+using SpadFast.Engine.Sizes;
+
 namespace SpadFast.Engine.Operations;
 
 /// <summary>
@@ -35,5 +37,7 @@ internal unsafe struct BlendModel : IOperation
     public readonly Stage Stage => Stage.DataStep;
 
     public readonly Cost Estimate(int stride) =>
-        new(Grid.Cells * ((8.0 * stride) + 48), Grid.Cells * ((stride * ((4.0 * TapRadius) + 9)) + (6 * Math.Pow(Grid.CellsPerPixel + 1, 2))));
+        new(
+            Grid.Cells * ((8.0 * stride) + 48),
+            Grid.Cells * ((stride * ((4.0 * TapRadius) + 9)) + (6 * Math.Pow(Grid.CellsPerPixel + 1, 2))));
 }

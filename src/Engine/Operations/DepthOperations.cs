@@ -1,3 +1,5 @@
+using SpadFast.Engine.Sizes;
+
 namespace SpadFast.Engine.Operations;
 
 /// <summary>
@@ -60,7 +62,8 @@ internal unsafe struct RangeMotion : IOperation
 
     public readonly Stage Stage => Stage.RangeMotion;
 
-    public readonly Cost Estimate(int stride) => new(24.0 * Grid.Cells, 2.0 * Grid.Cells * (TypicalHalvings + (LocalHalvings * Math.Pow((4 * Grid.CellsPerPixel) + 1, 2))));
+    public readonly Cost Estimate(int stride) =>
+        new(24.0 * Grid.Cells, 2.0 * Grid.Cells * (TypicalHalvings + (LocalHalvings * Math.Pow((4 * Grid.CellsPerPixel) + 1, 2))));
 }
 
 /// <summary>
@@ -82,47 +85,10 @@ internal unsafe struct MeasureChange : IOperation
 }
 
 /// <summary>
-/// How sure it is that each cell's depth is a surface and not background. At the bin nearest the cell's depth, a cell
-/// holds s = Signal x Scale x PulseBins photons over b = Background x PulseBins. The deviance of sums s and b is
-/// n ln(n / b') - s, with b' = b + 0.05 and n = b' + s, and is 0 for s &lt;= 0.
-/// </summary>
-/// <remarks>
-/// D is the cell's own deviance. If that is under 3 Threshold, D becomes the larger of itself and the deviance of the
-/// cells a whole number of pixels away, out to clamp(ceil(Reach), 1, 4) pixels and inside the grid. They count
-/// w = 1 / (1 + (grey difference / Contrast)^2) times, and that deviance is multiplied by sum(w) / sum(w^2).
-/// With <see cref="PileUpBins"/> of 0 or more, each deviance is divided by the variance that Coates's correction adds,
-/// exp(min((bin + PileUpBins) Background / Exposure, 6)). The result is D^2 / (D^2 + Threshold^2), with D at most 3 Threshold,
-/// divided by 0.9.
-/// </remarks>
-internal unsafe struct WeighEvidence : IOperation
-{
-    public float* Signal;
-    public CellFacts* Facts;
-    public float* Depth, Guide;
-    public SlotTable Slots;
-    public float* Noise;
-
-    /// <summary>Out: [cell], 0 to 1. It is 0 where the depth's bin has no slot.</summary>
-    public float* Evidence;
-    public CellGrid Grid;
-    public NoiseScaled ReachPixels, Contrast;
-
-    /// <summary>The bins that the matched filter sums in effect: 1 / sum(tap^2).</summary>
-    public float PulseBins;
-    public float Threshold;
-
-    /// <summary>Working bins before the gate, or -1 without pile-up.</summary>
-    public float PileUpBins;
-
-    public readonly Stage Stage => Stage.Upsample;
-
-    public readonly Cost Estimate(int stride) => new(100.0 * Grid.Cells, 40.0 * Grid.Cells);
-}
-
-/// <summary>
 /// Depth and confidence at the guide's size. A pixel whose centre falls outside the grid gets NaN and 0. The others sample
 /// depth, evidence and bend bilinearly at clamped coordinates. A cell's bend is the larger second difference of depth, along x or y
-/// at clamped indices, so a slope is no edge. Where it exceeds <see cref="EdgeBins"/>, a weighted median of the nearby cells picks the surface.
+/// at clamped indices, so a slope is no edge. Where it exceeds <see cref="EdgeBins"/>, a weighted median of the nearby cells picks the
+/// surface.
 /// </summary>
 /// <remarks>
 /// A cell dx and dy away weighs k(dx) k(dy) (max(1 - |grey difference| / (8 Contrast), 0)^8 + 1e-4), with

@@ -1,3 +1,5 @@
+using SpadFast.Engine.Sizes;
+
 namespace SpadFast.Engine.Operations;
 
 /// <summary>
@@ -20,7 +22,8 @@ internal unsafe struct ReduceGuide : IOperation
 
     public readonly Stage Stage => Stage.Guide;
 
-    public readonly Cost Estimate(int stride) => new(4.0 * ((SourceWidth * SourceHeight) + (Width * Height)), 2.0 * SourceWidth * SourceHeight);
+    public readonly Cost Estimate(int stride) =>
+        new(4.0 * ((SourceWidth * SourceHeight) + (Width * Height)), 2.0 * SourceWidth * SourceHeight);
 }
 
 /// <summary>

@@ -16,7 +16,7 @@ internal interface IOperation
 /// A device that runs operations in order. One thread calls it at a time. Calls may return before their work is
 /// done: only <see cref="Wait"/> waits. An operation may read, but never uses, up to 64 bytes past a buffer.
 /// </summary>
-internal unsafe interface IBackend : IDisposable
+internal unsafe partial interface IBackend : IDisposable
 {
     Backend Kind { get; }
 
@@ -54,9 +54,9 @@ internal unsafe interface IBackend : IDisposable
 
     void Run(in FindReturns operation);
 
-    void Run(in SelectBins operation);
+    void Run(in FindHaze operation);
 
-    void Run(in ShiftRange operation);
+    void Run(in SelectBins operation);
 
     void Run(in Warp operation);
 

@@ -1,3 +1,5 @@
+using SpadFast.Engine.Sizes;
+
 namespace SpadFast.Engine.Operations;
 
 /// <summary>
@@ -47,7 +49,8 @@ internal unsafe struct Unmix : IOperation
 
     public readonly Stage Stage => Stage.DataStep;
 
-    public readonly Cost Estimate(int stride) => new(12.0 * Grid.Cells * stride, (double)Grid.Cells * stride * ((12 * Grid.CellsPerPixel) + 16));
+    public readonly Cost Estimate(int stride) =>
+        new(12.0 * Grid.Cells * stride, (double)Grid.Cells * stride * ((12 * Grid.CellsPerPixel) + 16));
 }
 
 /// <summary>
@@ -57,13 +60,13 @@ internal unsafe struct Unmix : IOperation
 /// <remarks>
 /// Let h, e and b be the voters' mean Height, Exposure (plus 1e-9) and Background. A vote d bins away weighs
 /// w = max(1 - d^2 / ReachBins^2, 0)^2, and a slot's brightness is e (h + sum(w Height)) / (e + sum(w Exposure)).
-/// The gain is (h + f) / (brightness + f), within a factor of MostGain. f = FloorShare h + FloorSigmas sqrt((b + 1) / PulseBins)
+/// The gain is (h + f) / (brightness + f), within a factor of MostGain. f = FloorFraction h + FloorSigmas sqrt((b + 1) / PulseBins)
 /// keeps stray light and noise from being raised.
 /// </remarks>
 internal unsafe struct Equalise : IOperation
 {
     public const int ReachBins = 5;
-    public const float FloorShare = 0.25f, FloorSigmas = 8, MostGain = 3;
+    public const float FloorFraction = 0.25f, FloorSigmas = 8, MostGain = 3;
 
     public float* Signal;
     public CellFacts* Facts;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
 namespace SpadFast.Engine.Registration;
@@ -6,20 +7,21 @@ namespace SpadFast.Engine.Registration;
 /// <summary>Tries every orientation, scale and shift, in steps of half a cell at the array's edge.</summary>
 internal static class CoarseSearch
 {
-    /// <summary>The array's size, as a share of the largest that fits in the guide.</summary>
+    /// <summary>The array's size, as a fraction of the largest that fits in the guide.</summary>
     public const float SmallestView = 0.35f;
 
     public const float LargestView = 1.15f;
 
     /// <summary>The best shift for each orientation and scale, in no particular order.</summary>
-    public static List<Candidate> Run(GuideStack guides, StepAgreement agreement, CancellationToken cancellation)
+    public static List<Candidate> Run(GuideStack guides, Agreement agreement, CancellationToken cancellation)
     {
-        CellGrid grid = agreement.Grid;
+        BlockGrid grid = agreement.Grid;
         var candidates = new List<Candidate>();
         foreach (IGrouping<bool, Orientation> orientations in Orientation.All.GroupBy(orientation => orientation.Swapped))
         {
             Vector2 size = Vector2.Abs(orientations.First().Apply(grid.ArraySize));
-            foreach (Vector2 pitch in Pitches(guides.Size / size, growth: 1 + (1f / Math.Max(12, Math.Max(grid.Rows, grid.Columns)))))
+            float growth = 1 + (1f / Math.Max(12, Math.Max(grid.Rows, grid.Columns)));
+            foreach (Vector2 pitch in Pitches(guides.Size / size, growth))
             {
                 cancellation.ThrowIfCancellationRequested();
                 var lattice = new Lattice(guides, grid, pitch, size);
@@ -54,7 +56,7 @@ internal static class CoarseSearch
         private readonly int width;
         private readonly int height;
 
-        public Lattice(GuideStack guides, CellGrid grid, Vector2 pitch, Vector2 arraySize)
+        public Lattice(GuideStack guides, BlockGrid grid, Vector2 pitch, Vector2 arraySize)
         {
             (this.pitch, spacing) = (pitch, pitch * grid.CellPixels / 2);
 
@@ -69,13 +71,15 @@ internal static class CoarseSearch
             }
         }
 
-        public Candidate BestShift(Orientation orientation, StepAgreement agreement)
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public Candidate BestShift(Orientation orientation, Agreement agreement)
         {
-            CellGrid grid = agreement.Grid;
-            Vector2 extent = Vector2.Abs(orientation.Apply(new Vector2(grid.Columns - 1, grid.Rows - 1)));
+            BlockGrid grid = agreement.Grid;
+            var lastCell = new Vector2(grid.Columns - 1, grid.Rows - 1);
+            Vector2 extent = Vector2.Abs(orientation.Apply(lastCell));
             int[] offsets = [.. Enumerable.Range(0, grid.Count).Select(cell =>
             {
-                Vector2 point = extent + orientation.Apply(new Vector2((2 * (cell % grid.Columns)) - (grid.Columns - 1), (2 * (cell / grid.Columns)) - (grid.Rows - 1)));
+                Vector2 point = extent + orientation.Apply((2 * new Vector2(cell % grid.Columns, cell / grid.Columns)) - lastCell);
                 return ((int)point.Y * width) + (int)point.X;
             })];
             var cells = new Vector256<float>[grid.Count];
@@ -89,13 +93,14 @@ internal static class CoarseSearch
                         cells[cell] = means[(y * width) + x + offsets[cell]];
                     }
 
-                    float score = agreement.Score(cells);
+                    float score = agreement.Steps.Score(cells, []);
                     best = score > best.Score ? (new Vector2(x, y), score) : best;
                 }
             }
 
             Vector2 gridCentre = orientation.Apply(grid.Centre((grid.Rows - 1) / 2f, (grid.Columns - 1) / 2f)) * pitch;
-            return new Candidate(new Placement(orientation, first + ((best.Corner + extent) * spacing) - gridCentre, pitch, 0), best.Score);
+            Vector2 centre = first + ((best.Corner + extent) * spacing) - gridCentre;
+            return new Candidate(new Placement(orientation, centre, pitch, 0), best.Score);
         }
     }
 }

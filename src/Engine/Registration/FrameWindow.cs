@@ -1,33 +1,60 @@
-using SpadFast.Engine.Batch;
+using System.Runtime.CompilerServices;
+using SpadFast.Engine.Sources;
 
 namespace SpadFast.Engine.Registration;
 
-/// <summary>Sums a capture's frames around one instant, and evens out interleaving and pile-up.</summary>
-internal sealed class FrameWindow(ICaptureSource source, double reachSeconds)
+/// <summary>Sums a capture's photon frames around one instant. Times are those that the capture states, without any lag.</summary>
+internal sealed class FrameWindow(ICaptureSource source)
 {
+    private const int MostStillFrames = 20_000;
+
     private readonly SensorDescription sensor = source.Sensor;
     private readonly float[] sums = new float[source.Sensor.Rows * source.Sensor.Columns * source.Sensor.Bins];
     private readonly float[] exposure = new float[source.Sensor.Rows * source.Sensor.Columns];
+    private float[]? scratch;
 
-    /// <summary>One pixel's photons in the last sum.</summary>
-    public Span<float> Histogram(int pixel) => sums.AsSpan(pixel * sensor.Bins, sensor.Bins);
+    /// <summary>How far from an instant its frames lie.</summary>
+    public double ReachSeconds { get; } = Reach(source);
+
+    /// <summary>One pixel's counts in the last sum, in the bins of a frame. They mean nothing if its exposure is 0.</summary>
+    public ReadOnlySpan<float> Histogram(int pixel) => sums.AsSpan(pixel * sensor.Bins, sensor.Bins);
+
+    /// <summary>[pixel]: the summed weights of the frames that read it.</summary>
+    public ReadOnlySpan<float> Exposure => exposure;
 
     /// <summary>The frames near an instant. A frame's weight falls from 1 there to 0 at the reach.</summary>
     public IEnumerable<(long Frame, float Weight)> Frames(double timeSeconds)
     {
-        for (long frame = FirstFrameAfter(timeSeconds - reachSeconds); frame < source.PhotonFrameCount && source.PhotonTime(frame) < timeSeconds + reachSeconds; frame++)
+        for (long frame = FirstFrameAfter(timeSeconds - ReachSeconds); frame < source.PhotonFrameCount; frame++)
         {
-            yield return (frame, (float)(1 - (Math.Abs(source.PhotonTime(frame) - timeSeconds) / reachSeconds)));
+            double apart = (source.PhotonTime(frame) - timeSeconds) / ReachSeconds;
+            if (apart >= 1)
+            {
+                yield break;
+            }
+
+            yield return (frame, (float)(1 - Math.Abs(apart)));
         }
+    }
+
+    /// <summary>The time of the frame that is nearest to an instant. There must be a frame.</summary>
+    public double NearestFrameTime(double timeSeconds)
+    {
+        long after = Math.Min(FirstFrameAfter(timeSeconds), source.PhotonFrameCount - 1);
+        double earlier = source.PhotonTime(Math.Max(after - 1, 0)), later = source.PhotonTime(after);
+        return timeSeconds - earlier <= later - timeSeconds ? earlier : later;
     }
 
     public void Sum(double timeSeconds, CancellationToken cancellation)
     {
-        Array.Clear(sums);
-        Array.Clear(exposure);
-        bool binary = sensor.Format == PhotonFormat.Binary;
+        bool binary = sensor.Format == PhotonFormat.Binary, started = false;
         ushort[] bins = new ushort[binary ? exposure.Length : 0];
-        float[] counts = new float[binary ? 0 : sums.Length];
+        Array.Clear(exposure);
+        if (binary)
+        {
+            Array.Clear(sums);
+        }
+
         foreach ((long frame, float weight) in Frames(timeSeconds))
         {
             cancellation.ThrowIfCancellationRequested();
@@ -35,26 +62,33 @@ internal sealed class FrameWindow(ICaptureSource source, double reachSeconds)
             {
                 source.ReadBinaryFrames(frame, bins);
                 AddBinary(bins, weight);
+                continue;
             }
-            else
-            {
-                source.ReadHistogram(frame, counts);
-                AddHistogram(counts, weight);
-            }
+
+            // A scan's one frame can take hundreds of megabytes, so the first is read in place.
+            float[] counts = started ? scratch ??= new float[sums.Length] : sums;
+            source.ReadHistogram(frame, counts);
+            AddHistogram(counts, weight);
+            started = true;
+        }
+    }
+
+    /// <summary>
+    /// Under half a guide period, or as long as it takes to read every pixel. A single guide shows a still scene, so later frames count
+    /// too.
+    /// </summary>
+    private static double Reach(ICaptureSource source)
+    {
+        SensorDescription sensor = source.Sensor;
+        double reach = sensor.GuidePeriodSeconds * Math.Max(0.4, (sensor.Interleaved ? 4 : 1) / sensor.FramesPerGuide);
+        if (source.GuideCount > 1 || source.PhotonFrameCount == 0)
+        {
+            return reach;
         }
 
-        float longest = exposure.Max();
-        for (int pixel = 0; pixel < exposure.Length; pixel++)
-        {
-            // Coates: a bin can fire only in frames where no earlier bin did.
-            float waiting = exposure[pixel];
-            foreach (ref float count in Histogram(pixel))
-            {
-                float fired = count;
-                count = fired > 0 ? fired * longest / Math.Max(waiting, 0.05f * exposure[pixel]) : 0;
-                waiting -= binary && sensor.PileUp ? fired : 0;
-            }
-        }
+        long last = Math.Min(source.PhotonFrameCount, MostStillFrames) - 1;
+        double lagSeconds = sensor.PhotonLagPeriods * sensor.GuidePeriodSeconds;
+        return reach + Math.Max(Math.Abs(source.PhotonTime(0) + lagSeconds), Math.Abs(source.PhotonTime(last) + lagSeconds));
     }
 
     private long FirstFrameAfter(double timeSeconds)
@@ -69,6 +103,7 @@ internal sealed class FrameWindow(ICaptureSource source, double reachSeconds)
         return low;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddBinary(ushort[] bins, float weight)
     {
         for (int pixel = 0; pixel < bins.Length; pixel++)
@@ -83,15 +118,17 @@ internal sealed class FrameWindow(ICaptureSource source, double reachSeconds)
 
     private void AddHistogram(float[] counts, float weight)
     {
-        float photonsPerCount = weight / (float)sensor.CountsPerPhoton;
         for (int pixel = 0; pixel < exposure.Length; pixel++)
         {
             ReadOnlySpan<float> from = counts.AsSpan(pixel * sensor.Bins, sensor.Bins);
             exposure[pixel] += !sensor.Interleaved || from.ContainsAnyExcept(0) ? weight : 0;
-            Span<float> to = Histogram(pixel);
-            for (int bin = 0; bin < to.Length; bin++)
+            if (counts != sums)
             {
-                to[bin] += photonsPerCount * from[bin];
+                Histograms.Add(from, weight, sums.AsSpan(pixel * sensor.Bins, sensor.Bins));
+            }
+            else if (from.ContainsAnyExcept(0))
+            {
+                Histograms.Scale(sums.AsSpan(pixel * sensor.Bins, sensor.Bins), weight);
             }
         }
     }

@@ -1,87 +1,87 @@
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Sources;
 
 namespace SpadFast.Engine.Registration;
 
-/// <summary>What the array saw at the time of each chosen guide: a histogram for each cell, in photons, in bins about a pulse wide.</summary>
+/// <summary>What the array saw at up to eight instants, the lanes: a histogram of photons for each cell.</summary>
 internal sealed class PhotonStack
 {
-    private const int MostBins = 128;
+    public const int MostLanes = 8;
+    public const int LeastSide = 4;
 
-    private readonly float[][] counts;
+    private const double FineSideCells = 64;
 
-    private PhotonStack(CellGrid grid, int bins, float[][] counts) => (Grid, Bins, this.counts) = (grid, bins, counts);
+    /// <summary>A cell whose pixels count for less than this on average is bad.</summary>
+    private const float LeastWeight = 0.2f;
 
-    public CellGrid Grid { get; }
+    /// <summary>
+    /// [lane][cell, bin]: the scene's photons, and those of the rig's fixed returns, which were taken out but for their noise.
+    /// </summary>
+    private readonly float[][] scene, rig;
 
-    public int Bins { get; }
+    private PhotonStack(BlockGrid grid, StackBins axis, int lanes)
+    {
+        (Grid, Axis) = (grid, axis);
+        scene = [.. Enumerable.Range(0, lanes).Select(_ => new float[grid.Count * Bins])];
+        rig = [.. Enumerable.Range(0, lanes).Select(_ => new float[grid.Count * Bins])];
+    }
 
-    /// <summary>The number of guides.</summary>
-    public int Lanes => counts.Length;
+    public BlockGrid Grid { get; }
 
-    public static PhotonStack Read(ICaptureSource source, FrameWindow window, int[] guides, CellGrid grid, CancellationToken cancellation)
+    public StackBins Axis { get; }
+
+    public int Bins => Axis.Bins;
+
+    public int Lanes => scene.Length;
+
+    /// <summary>The times are on the photons' own clock.</summary>
+    public static PhotonStack Read(ICaptureSource source, FrameWindow window, double[] timesSeconds, CancellationToken cancellation)
     {
         SensorDescription sensor = source.Sensor;
-        int first = (int)Math.Clamp(Math.Ceiling((sensor.GateNearMetres - sensor.RangeOffsetMetres) / sensor.BinWidthMetres), 0, sensor.Bins - 1);
-        int last = (int)Math.Clamp(Math.Floor((sensor.GateFarMetres - sensor.RangeOffsetMetres) / sensor.BinWidthMetres), first, sensor.Bins - 1);
-        int merged = (int)Math.Clamp(2 * sensor.PulseSigmaMetres / sensor.BinWidthMetres, ((last - first) / MostBins) + 1, last - first + 1);
-        int bins = ((last - first) / merged) + 1;
-        var counts = new float[guides.Length][];
-        for (int lane = 0; lane < guides.Length; lane++)
+        var grid = new BlockGrid(sensor.Rows, sensor.Columns, CellSide(sensor.Rows, sensor.Columns, FineSideCells));
+        var stack = new PhotonStack(grid, new StackBins(sensor), timesSeconds.Length);
+        bool[][] unusable = new bool[stack.Lanes][];
+        for (int lane = 0; lane < stack.Lanes; lane++)
         {
-            window.Sum(source.GuideTime(guides[lane]), cancellation);
-            counts[lane] = new float[grid.Count * bins];
-            for (int row = 0; row < grid.Rows * grid.CellPixels; row++)
-            {
-                for (int column = 0; column < grid.Columns * grid.CellPixels; column++)
-                {
-                    ReadOnlySpan<float> pixel = window.Histogram((row * sensor.Columns) + column);
-                    int cell = (row / grid.CellPixels * grid.Columns) + (column / grid.CellPixels);
-                    for (int bin = first; bin <= last; bin++)
-                    {
-                        counts[lane][(cell * bins) + ((bin - first) / merged)] += pixel[bin];
-                    }
-                }
-            }
+            window.Sum(timesSeconds[lane], cancellation);
+            unusable[lane] = stack.Fill(lane, sensor, window);
         }
 
-        var stack = new PhotonStack(grid, bins, counts);
-        stack.MendBadCells();
+        float perCount = 1 / CountNoise.OnePhoton(stack);
+        foreach (float[] counts in stack.scene.Concat(stack.rig))
+        {
+            Histograms.Scale(counts, perCount);
+        }
+
+        bool[] odd = stack.OddCells();
+        for (int lane = 0; lane < stack.Lanes; lane++)
+        {
+            stack.Mend(lane, [.. odd.Zip(unusable[lane], (first, second) => first || second)]);
+        }
+
         return stack;
     }
 
-    /// <summary>A histogram's flat background, for each bin: the mean of the bins that do not stand out from it.</summary>
-    public static float Background(ReadOnlySpan<float> histogram)
+    public Span<float> Histogram(int lane, int cell) => scene[lane].AsSpan(cell * Bins, Bins);
+
+    public Span<float> FixedReturns(int lane, int cell) => rig[lane].AsSpan(cell * Bins, Bins);
+
+    /// <summary>Our cells for one of <see cref="Coarser"/>, along each side.</summary>
+    public int CoarserBy(double sideCells) => CellSide(Grid.Rows, Grid.Columns, sideCells);
+
+    /// <summary>The same photons in about <paramref name="sideCells"/> squared cells, if those are larger.</summary>
+    public PhotonStack Coarser(double sideCells)
     {
-        float level = float.PositiveInfinity;
-        for (int round = 0; round < 4; round++)
-        {
-            float limit = level + (2.5f * MathF.Sqrt(level)) + 0.5f, sum = 0;
-            int kept = 0;
-            foreach (float count in histogram)
-            {
-                (sum, kept) = count <= limit ? (sum + count, kept + 1) : (sum, kept);
-            }
-
-            level = sum / Math.Max(1, kept);
-        }
-
-        return level;
-    }
-
-    public Span<float> Histogram(int lane, int cell) => counts[lane].AsSpan(cell * Bins, Bins);
-
-    /// <summary>The same photons in cells that are <paramref name="factor"/> times as wide.</summary>
-    public PhotonStack Coarser(int factor)
-    {
-        CellGrid grid = Grid with { CellPixels = Grid.CellPixels * factor };
-        var coarse = new PhotonStack(grid, Bins, [.. counts.Select(_ => new float[grid.Count * Bins])]);
+        int factor = CoarserBy(sideCells);
+        var coarse = new PhotonStack(Grid with { CellPixels = Grid.CellPixels * factor }, Axis, Lanes);
         for (int lane = 0; lane < Lanes; lane++)
         {
-            for (int row = 0; row < grid.Rows * factor; row++)
+            for (int row = 0; row < coarse.Grid.Rows * factor; row++)
             {
-                for (int column = 0; column < grid.Columns * factor; column++)
+                for (int column = 0; column < coarse.Grid.Columns * factor; column++)
                 {
-                    Add(Histogram(lane, (row * Grid.Columns) + column), 1, coarse.Histogram(lane, (row / factor * grid.Columns) + (column / factor)));
+                    int from = (row * Grid.Columns) + column, to = (row / factor * coarse.Grid.Columns) + (column / factor);
+                    Histograms.Add(Histogram(lane, from), 1, coarse.Histogram(lane, to));
+                    Histograms.Add(FixedReturns(lane, from), 1, coarse.FixedReturns(lane, to));
                 }
             }
         }
@@ -89,16 +89,46 @@ internal sealed class PhotonStack
         return coarse;
     }
 
-    private static void Add(ReadOnlySpan<float> from, float weight, Span<float> to)
+    /// <summary>The side of a cell that leaves about <paramref name="sideCells"/> squared of them, and never too few across.</summary>
+    private static int CellSide(int rows, int columns, double sideCells) =>
+        Math.Clamp((int)Math.Round(Math.Sqrt((double)rows * columns) / sideCells), 1, Math.Max(Math.Min(rows, columns) / LeastSide, 1));
+
+    /// <summary>Each cell gets the weighted mean of its pixels, times their number. Returns the cells that have no usable pixels.</summary>
+    private bool[] Fill(int lane, SensorDescription sensor, FrameWindow window)
     {
-        for (int bin = 0; bin < to.Length; bin++)
+        ReadOnlySpan<float> frames = window.Exposure;
+        float[] pixelScene = new float[frames.Length * Bins], pixelRig = new float[pixelScene.Length];
+        float longest = 0;
+        for (int pixel = 0; pixel < frames.Length; pixel++)
         {
-            to[bin] += weight * from[bin];
+            longest = Math.Max(longest, frames[pixel]);
+            if (frames[pixel] > 0)
+            {
+                int at = pixel * Bins;
+                Axis.Add(pixel, window.Histogram(pixel), frames[pixel], pixelScene.AsSpan(at, Bins), pixelRig.AsSpan(at, Bins));
+            }
         }
+
+        Histograms.Scale(pixelScene, longest);
+        float[] weights = PixelWeights.Of(sensor, pixelScene, Bins);
+        var unusable = new bool[Grid.Count];
+        for (int cell = 0; cell < Grid.Count; cell++)
+        {
+            int[] pixels = [.. Grid.Pixels(cell)];
+            float mean = pixels.Average(pixel => weights[pixel]);
+            unusable[cell] = mean < LeastWeight;
+            foreach (int pixel in pixels.Where(pixel => weights[pixel] > 0))
+            {
+                Histograms.Add(pixelScene.AsSpan(pixel * Bins, Bins), weights[pixel] / mean, Histogram(lane, cell));
+                Histograms.Add(pixelRig.AsSpan(pixel * Bins, Bins), longest * weights[pixel] / mean, FixedReturns(lane, cell));
+            }
+        }
+
+        return unusable;
     }
 
-    /// <summary>A cell that never fires, or whose background is far above its neighbours', would look like an edge that the guide lacks. It takes their mean.</summary>
-    private void MendBadCells()
+    /// <summary>The cells that never fire, or whose background is far above their neighbours'.</summary>
+    private bool[] OddCells()
     {
         const float HotRatio = 3, LeastPhotons = 8;
         float[] photons = new float[Grid.Count], background = new float[Grid.Count];
@@ -107,26 +137,33 @@ internal sealed class PhotonStack
             var sum = new float[Bins];
             for (int lane = 0; lane < Lanes; lane++)
             {
-                Add(Histogram(lane, cell), 1, sum);
+                Histograms.Add(Histogram(lane, cell), 1, sum);
             }
 
-            (photons[cell], background[cell]) = (sum.Sum(), Bins * Background(sum));
+            (photons[cell], background[cell]) = (sum.Sum(), Bins * Histograms.Background(sum));
         }
 
-        bool[] bad = [.. Enumerable.Range(0, Grid.Count).Select(cell => photons[cell] == 0
+        return [.. Enumerable.Range(0, Grid.Count).Select(cell => photons[cell] <= 0
             ? Grid.Neighbours(cell).Count(other => photons[other] < LeastPhotons) <= 1
             : Grid.Neighbours(cell).Count(other => background[cell] < (HotRatio * background[other]) + LeastPhotons) <= 1)];
-        foreach (int cell in Enumerable.Range(0, Grid.Count).Where(cell => bad[cell]))
+    }
+
+    /// <summary>
+    /// A bad cell would look like an edge that the guide lacks. It takes its neighbours' mean, from the rim of a patch inwards.
+    /// </summary>
+    private void Mend(int lane, bool[] bad)
+    {
+        int[] Rim() => [.. Enumerable.Range(0, Grid.Count).Where(cell => bad[cell] && Grid.Neighbours(cell).Any(other => !bad[other]))];
+        for (int[] rim = Rim(); rim.Length > 0; rim = Rim())
         {
-            int[] sound = [.. Grid.Neighbours(cell).Where(other => !bad[other])];
-            for (int lane = 0; lane < Lanes; lane++)
+            foreach (int cell in rim)
             {
+                int[] sound = [.. Grid.Neighbours(cell).Where(other => !bad[other])];
                 Histogram(lane, cell).Clear();
-                foreach (int other in sound)
-                {
-                    Add(Histogram(lane, other), 1f / sound.Length, Histogram(lane, cell));
-                }
+                Array.ForEach(sound, other => Histograms.Add(Histogram(lane, other), 1f / sound.Length, Histogram(lane, cell)));
             }
+
+            Array.ForEach(rim, cell => bad[cell] = false);
         }
     }
 }

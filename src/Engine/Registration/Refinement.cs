@@ -3,8 +3,21 @@ using System.Runtime.Intrinsics;
 
 namespace SpadFast.Engine.Registration;
 
+/// <summary>What a search may change, beyond the array's place, size and small rotation.</summary>
+[Flags]
+internal enum Freedom
+{
+    Rigid = 0,
+
+    /// <summary>The proportions of its pixels.</summary>
+    Stretch = 1,
+
+    /// <summary>Its perspective.</summary>
+    Tilt = 2,
+}
+
 /// <summary>Climbs from a placement to the nearest best one, by compass search with a step that halves.</summary>
-internal sealed class Refinement(GuideStack guides, StepAgreement agreement, CancellationToken cancellation)
+internal sealed class Refinement(GuideStack guides, Agreement agreement, CancellationToken cancellation)
 {
     /// <summary>Rotations beyond this are not small, and are not tried.</summary>
     public const float LargestRadians = 0.2f;
@@ -13,24 +26,36 @@ internal sealed class Refinement(GuideStack guides, StepAgreement agreement, Can
 
     private readonly Vector256<float>[] cells = new Vector256<float>[agreement.Grid.Count];
 
-    public CellGrid Grid => agreement.Grid;
+    public BlockGrid Grid => agreement.Grid;
 
     /// <summary>The placements that differ by moving the array's edges about <paramref name="stepCells"/>, one way at a time.</summary>
-    public IEnumerable<Func<Placement, Placement>> Moves(Orientation orientation, float stepCells, bool stretch)
+    public IEnumerable<Func<Placement, Placement>> Moves(Orientation orientation, float stepCells, Freedom freedom)
     {
         Vector2 size = Vector2.Abs(orientation.Apply(Grid.ArraySize));
         foreach (float step in new[] { stepCells * Grid.CellPixels, -stepCells * Grid.CellPixels })
         {
-            yield return at => at with { Pitch = at.Pitch * (1 + (2 * step / Math.Max(size.X, size.Y))) };
-            yield return at => at with { Radians = Math.Clamp(at.Radians + (2 * step / Math.Max(size.X, size.Y)), -LargestRadians, LargestRadians) };
+            float ofHalfSide = 2 * step / Math.Max(size.X, size.Y);
+            yield return at => at with { Pitch = at.Pitch * (1 + ofHalfSide) };
+            yield return at => at with { Radians = Math.Clamp(at.Radians + ofHalfSide, -LargestRadians, LargestRadians) };
             foreach (Vector2 axis in new[] { Vector2.UnitX, Vector2.UnitY })
             {
                 yield return at => at with { Centre = at.Centre + (step * axis * at.Pitch) };
 
                 // One edge moves, and the opposite one stays.
-                foreach (float side in stretch ? [0.5f, -0.5f] : Array.Empty<float>())
+                foreach (float side in freedom.HasFlag(Freedom.Stretch) ? [0.5f, -0.5f] : Array.Empty<float>())
                 {
-                    yield return at => at with { Centre = at.Centre + (side * step * axis * at.Pitch), Pitch = at.Pitch * (Vector2.One + (step * axis / size)) };
+                    Vector2 growth = Vector2.One + (step * axis / size);
+                    yield return at => at with { Centre = at.Centre + (side * step * axis * at.Pitch), Pitch = at.Pitch * growth };
+                }
+
+                // A keystone k moves an edge at d by k d^2. Over the whole array that is a third as much, which the centre takes back.
+                if (freedom.HasFlag(Freedom.Tilt))
+                {
+                    yield return at => at with
+                    {
+                        Keystone = at.Keystone + (4 * step * axis / (size * size * at.Pitch)),
+                        Centre = at.Centre + (step * axis * at.Pitch / 3),
+                    };
                 }
             }
         }
@@ -38,35 +63,21 @@ internal sealed class Refinement(GuideStack guides, StepAgreement agreement, Can
 
     public Candidate Score(Placement placement)
     {
-        guides.Reduce(placement, Grid, cells);
+        guides.Reduce(placement.Corners(Grid.ArraySize), Grid, cells);
         return new Candidate(placement, agreement.Score(cells));
     }
 
-    /// <summary>
-    /// How surely the first placement beats the second: Student's t of their difference over blocks of the array.
-    /// A block sums all guides, because a still background repeats its evidence in each.
-    /// </summary>
-    public float Lead(Placement first, Placement second)
+    public Evidence Weigh(Placement placement)
     {
-        int side = Math.Clamp((int)Math.Sqrt(Grid.Count) / 12, 1, 4), blockColumns = ((Grid.Columns - 1) / side) + 1;
-        var blocks = new float[blockColumns * (((Grid.Rows - 1) / side) + 1)];
-        foreach ((Placement placement, float sign) in new[] { (first, 1f), (second, -1f) })
-        {
-            guides.Reduce(placement, Grid, cells);
-            var shares = new float[cells.Length];
-            agreement.Score(cells, shares);
-            for (int cell = 0; cell < shares.Length; cell++)
-            {
-                blocks[(cell / Grid.Columns / side * blockColumns) + (cell % Grid.Columns / side)] += sign * shares[cell];
-            }
-        }
-
-        float mean = blocks.Average(), spread = MathF.Sqrt(blocks.Sum(block => (block - mean) * (block - mean)));
-        return spread > 0 ? mean * blocks.Length / spread : 0;
+        guides.Reduce(placement.Corners(Grid.ArraySize), Grid, cells);
+        return agreement.Weigh(cells);
     }
 
-    /// <summary>The steps are in cells. Without <paramref name="stretch"/> the pixels keep their proportions.</summary>
-    public Candidate Climb(Placement start, float firstStep, float lastStep, bool stretch)
+    /// <summary>How surely the first placement beats the second.</summary>
+    public float Lead(Placement first, Placement second) => Weigh(first).LeadOver(Weigh(second));
+
+    /// <summary>The steps are in cells.</summary>
+    public Candidate Climb(Placement start, float firstStep, float lastStep, Freedom freedom)
     {
         Candidate best = Score(start);
         float step = firstStep;
@@ -74,7 +85,7 @@ internal sealed class Refinement(GuideStack guides, StepAgreement agreement, Can
         {
             cancellation.ThrowIfCancellationRequested();
             Candidate before = best;
-            foreach (Func<Placement, Placement> move in Moves(start.Orientation, step, stretch))
+            foreach (Func<Placement, Placement> move in Moves(start.Orientation, step, freedom))
             {
                 Candidate trial = Score(move(best.Placement));
                 best = trial.Score > best.Score ? trial : best;
@@ -92,15 +103,16 @@ internal sealed class Refinement(GuideStack guides, StepAgreement agreement, Can
         return best;
     }
 
-    /// <summary>Moves to the top of a parabola through wide steps, one way at a time. Noise roughens the peak, and this averages over it.</summary>
+    /// <summary>Moves to the top of a parabola through wide steps, one way at a time. That averages over the noise at the peak.</summary>
     public Placement Settle(Placement placement)
     {
         const float StepCells = 0.2f;
         const int Rounds = 4, Ways = 4;
         for (int turn = 0; turn < Rounds * Ways; turn++)
         {
-            Placement Moved(float stepCells) => Moves(placement.Orientation, stepCells, stretch: false).ElementAt(turn % Ways)(placement);
-            float ahead = Score(Moved(StepCells)).Score, behind = Score(Moved(-StepCells)).Score, bend = (2 * Score(placement).Score) - ahead - behind;
+            Placement Moved(float stepCells) => Moves(placement.Orientation, stepCells, Freedom.Rigid).ElementAt(turn % Ways)(placement);
+            float ahead = Score(Moved(StepCells)).Score, behind = Score(Moved(-StepCells)).Score;
+            float bend = (2 * Score(placement).Score) - ahead - behind;
             placement = bend > 0 ? Moved(StepCells * Math.Clamp((ahead - behind) / (2 * bend), -1, 1)) : placement;
         }
 
@@ -111,6 +123,7 @@ internal sealed class Refinement(GuideStack guides, StepAgreement agreement, Can
     {
         Centre = (2 * to.Centre) - from.Centre,
         Pitch = to.Pitch * to.Pitch / from.Pitch,
+        Keystone = (2 * to.Keystone) - from.Keystone,
         Radians = Math.Clamp((2 * to.Radians) - from.Radians, -LargestRadians, LargestRadians),
     };
 }

@@ -10,10 +10,21 @@ internal readonly record struct ArrayFootprint(Vector2 Origin, Vector2 RowEnd, V
         : new(Vector2.Zero, new(sensor.GuideWidth, 0), new(sensor.GuideWidth, sensor.GuideHeight), new(0, sensor.GuideHeight));
 
     /// <summary>Whether the corners go round an outline that has an area and no dent.</summary>
-    public bool IsConvex => Math.Abs(Turn(Origin, RowEnd, Opposite) + Turn(RowEnd, Opposite, ColumnEnd) + Turn(Opposite, ColumnEnd, Origin) + Turn(ColumnEnd, Origin, RowEnd)) == 4;
+    public bool IsConvex
+    {
+        get
+        {
+            int firstTurns = Turn(Origin, RowEnd, Opposite) + Turn(RowEnd, Opposite, ColumnEnd);
+            return Math.Abs(firstTurns + Turn(Opposite, ColumnEnd, Origin) + Turn(ColumnEnd, Origin, RowEnd)) == 4;
+        }
+    }
 
-    /// <summary>The guide point at the given shares of the way along a row and down a column.</summary>
-    public Vector2 ToGuide(float across, float down) => Vector2.Lerp(Vector2.Lerp(Origin, RowEnd, across), Vector2.Lerp(ColumnEnd, Opposite, across), down);
+    public SensorCorners ToCorners() =>
+        new(new(Origin.X, Origin.Y), new(RowEnd.X, RowEnd.Y), new(Opposite.X, Opposite.Y), new(ColumnEnd.X, ColumnEnd.Y));
+
+    /// <summary>The guide point at the given fractions of the way along a row and down a column.</summary>
+    public Vector2 ToGuide(float across, float down) =>
+        Vector2.Lerp(Vector2.Lerp(Origin, RowEnd, across), Vector2.Lerp(ColumnEnd, Opposite, across), down);
 
     public bool Contains(Vector2 point)
     {
@@ -24,7 +35,8 @@ internal readonly record struct ArrayFootprint(Vector2 Origin, Vector2 RowEnd, V
 
     private static int Turn(Vector2 from, Vector2 to, Vector2 next) => Side(from, to, next) switch { > 0 => 1, < 0 => -1, _ => 0 };
 
-    private static float Side(Vector2 from, Vector2 to, Vector2 point) => ((to.X - from.X) * (point.Y - from.Y)) - ((to.Y - from.Y) * (point.X - from.X));
+    private static float Side(Vector2 from, Vector2 to, Vector2 point) =>
+        ((to.X - from.X) * (point.Y - from.Y)) - ((to.Y - from.Y) * (point.X - from.X));
 
     private static Vector2 Point(GuidePoint point) => new((float)point.X, (float)point.Y);
 }

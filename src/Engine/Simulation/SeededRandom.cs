@@ -1,3 +1,5 @@
+using SpadFast.Engine.Sizes;
+
 namespace SpadFast.Engine.Simulation;
 
 /// <summary>
@@ -8,7 +10,8 @@ internal struct SeededRandom
 {
     private ulong state;
 
-    public SeededRandom(int seed, RandomStream stream, long index = 0) => state = Mix(Mix(((ulong)(uint)seed << 8) | (ulong)stream) + (ulong)index);
+    public SeededRandom(int seed, RandomStream stream, long index = 0) =>
+        state = Mix(Mix(((ulong)(uint)seed << 8) | (ulong)stream) + (ulong)index);
 
     /// <summary>In [0, 1).</summary>
     public double Uniform() => (Next() >> 11) * (1.0 / (1UL << 53));
@@ -48,4 +51,5 @@ internal enum RandomStream
     BadPixels,
     Photons,
     GuideNoise,
+    Timing,
 }

@@ -1,6 +1,6 @@
 namespace SpadFast.Engine.Simulation;
 
-/// <summary>The set-ups of Ruget et al. The three real sensors' pulse widths and range offsets are typical values, not published ones.</summary>
+/// <summary>The set-ups of Ruget et al. The real sensors' pulse widths and range offsets are typical values, not published ones.</summary>
 internal static class SensorPresets
 {
     public const double MetresPerPicosecond = 299_792_458e-12 / 2;

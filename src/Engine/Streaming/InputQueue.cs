@@ -1,22 +1,19 @@
-using System.Diagnostics;
-using System.Numerics;
-using System.Runtime.CompilerServices;
-using SpadFast.Engine.Schedule;
+using SpadFast.Engine.Sizes;
 
 namespace SpadFast.Engine.Streaming;
 
 /// <summary>Joins the photon stream and the guide stream into arrivals. It is bounded, and safe for any threads.</summary>
-internal sealed class InputQueue : IDisposable
+/// <remarks>Times in here are true ones: a photon frame's stamp has had the sensor's lag added.</remarks>
+internal sealed partial class InputQueue : IDisposable
 {
     /// <summary>Waits poll for cancellation, because registering a callback would allocate.</summary>
     private const int PollMilliseconds = 20;
 
+    /// <summary>Guards every field. No frame is copied while it is held.</summary>
     private readonly object gate = new();
-
-    /// <summary>Keeps guide pushes in order while one copies outside the gate.</summary>
-    private readonly Lock guidePusher = new();
     private readonly Layout layout;
     private readonly EngineOptions options;
+    private readonly double lagSeconds;
     private readonly StreamClock photonClock, guideClock;
     private readonly SliceQueue slices;
     private readonly GuideSlot[] allGuides;
@@ -30,10 +27,12 @@ internal sealed class InputQueue : IDisposable
     public InputQueue(Layout layout, EngineOptions options)
     {
         (this.layout, this.options) = (layout, options);
-        photonClock = new StreamClock(layout.Sensor.GuidePeriodSeconds / layout.Sensor.FramesPerGuide);
-        guideClock = new StreamClock(layout.Sensor.GuidePeriodSeconds);
-        slices = new SliceQueue(layout, options.QueueGuides, photonClock);
-        allGuides = new GuideSlot[options.QueueGuides];
+        SensorDescription sensor = layout.Sensor;
+        lagSeconds = sensor.PhotonLagPeriods * sensor.GuidePeriodSeconds;
+        photonClock = new StreamClock(sensor.GuidePeriodSeconds / sensor.FramesPerGuide);
+        guideClock = new StreamClock(sensor.GuidePeriodSeconds);
+        slices = new SliceQueue(layout, PhotonPeriods(sensor, options), photonClock);
+        allGuides = new GuideSlot[GuideSlots(sensor, options)];
         for (int index = 0; index < allGuides.Length; index++)
         {
             allGuides[index] = new GuideSlot(layout.GuidePixels);
@@ -41,6 +40,21 @@ internal sealed class InputQueue : IDisposable
 
         freeGuides = new Stack<GuideSlot>(allGuides);
         guides = new Queue<GuideSlot>(allGuides.Length);
+    }
+
+    /// <summary>What stands between the queue and its next arrival.</summary>
+    private enum QueueState
+    {
+        AwaitingGuide,
+
+        /// <summary>The photons up to the oldest guide, or after a flush the frame that is still being copied.</summary>
+        AwaitingPhotons,
+
+        /// <summary>Nothing: the arrival waits for a receiver.</summary>
+        Ready,
+
+        /// <summary>The last arrival has been taken.</summary>
+        Ended,
     }
 
     /// <summary>Counts the resets.</summary>
@@ -57,84 +71,27 @@ internal sealed class InputQueue : IDisposable
         }
     }
 
-    private bool IsReady => guides.Count > 0 ? flushed || PhotonsReach(guides.Peek().TimeSeconds) : flushed && !ended;
+    private QueueState State =>
+        ended ? QueueState.Ended
+        : flushed ? (slices.IsFilling ? QueueState.AwaitingPhotons : QueueState.Ready)
+        : guides.Count == 0 ? QueueState.AwaitingGuide
+        : PhotonsReach(guides.Peek().TimeSeconds) ? QueueState.Ready
+        : QueueState.AwaitingPhotons;
 
-    /// <summary>Pushes one frame for each time.</summary>
-    public PushStatus PushPhotons<T>(ReadOnlySpan<T> frames, ReadOnlySpan<double> timesSeconds, CancellationToken cancellation)
-        where T : unmanaged, INumberBase<T>
-    {
-        PushStatus outcome = PushStatus.Accepted;
-        lock (gate)
-        {
-            CheckOpen(cancellation);
-            long startEpoch = epoch, startTicks = Stopwatch.GetTimestamp(), waitedTicks = 0;
-            for (int index = 0; index < timesSeconds.Length; index++)
-            {
-                double timeSeconds = timesSeconds[index];
-                PushStatus status = Admit(photonClock, timeSeconds, startEpoch, ref waitedTicks, cancellation);
-                if (epoch != startEpoch)
-                {
-                    return PushStatus.Dropped;
-                }
+    /// <summary>Photons that were taken later than their stamps say come early, and queue until their guide is there.</summary>
+    public static int PhotonPeriods(SensorDescription sensor, EngineOptions options) =>
+        options.QueueGuides + (int)Math.Ceiling(Math.Max(sensor.PhotonLagPeriods, 0));
 
-                if (status == PushStatus.Accepted)
-                {
-                    slices.Add(frames.Slice(index * (frames.Length / timesSeconds.Length), frames.Length / timesSeconds.Length), timeSeconds);
-                }
+    /// <summary>Photons that were taken earlier than their stamps say come late, and guides queue until they are there.</summary>
+    public static int GuideSlots(SensorDescription sensor, EngineOptions options) =>
+        options.QueueGuides + (int)Math.Ceiling(Math.Max(-sensor.PhotonLagPeriods, 0));
 
-                outcome = photonClock.Count(status, timeSeconds) == PushStatus.Accepted ? outcome : status;
-            }
-
-            Announce();
-            Profile(startTicks + waitedTicks, frames);
-        }
-
-        return outcome;
-    }
-
-    public PushStatus PushGuide<T>(ReadOnlySpan<T> grey, double timeSeconds, CancellationToken cancellation)
-        where T : unmanaged, INumberBase<T>
-    {
-        lock (guidePusher)
-        {
-            GuideSlot slot;
-            long startEpoch, waitedTicks = 0;
-            lock (gate)
-            {
-                CheckOpen(cancellation);
-                PushStatus status = Admit(guideClock, timeSeconds, startEpoch = epoch, ref waitedTicks, cancellation);
-                if (status != PushStatus.Accepted)
-                {
-                    return epoch == startEpoch ? guideClock.Count(status, timeSeconds) : status;
-                }
-
-                slot = freeGuides.Pop();
-            }
-
-            bool filled = false;
-            try
-            {
-                long startTicks = Stopwatch.GetTimestamp();
-                slot.Fill(grey);
-                Profile(startTicks, grey);
-                slot.TimeSeconds = timeSeconds;
-                filled = true;
-            }
-            finally
-            {
-                filled = Commit(slot, filled, startEpoch);
-            }
-
-            return filled ? PushStatus.Accepted : PushStatus.Dropped;
-        }
-    }
-
-    /// <summary>Fills the arrival, which must be released. A stream that was reset since <paramref name="expectedEpoch"/> gives nothing.</summary>
+    /// <summary>Fills the arrival, which must be released. A stream that was reset since that epoch gives nothing.</summary>
     public ReceiveStatus TryTake(Arrival arrival, long expectedEpoch)
     {
         lock (gate)
         {
-            if (epoch != expectedEpoch || !IsReady)
+            if (epoch != expectedEpoch || State != QueueState.Ready)
             {
                 return epoch == expectedEpoch && ended ? ReceiveStatus.Ended : ReceiveStatus.NeedsInput;
             }
@@ -168,9 +125,9 @@ internal sealed class InputQueue : IDisposable
     {
         lock (gate)
         {
-            while (!IsReady && !ended)
+            while (State is QueueState.AwaitingGuide or QueueState.AwaitingPhotons)
             {
-                ObjectDisposedException.ThrowIf(closed, typeof(DepthEngine));
+                ObjectDisposedException.ThrowIf(closed, this);
                 cancellation.ThrowIfCancellationRequested();
                 long left = deadlineMilliseconds - Environment.TickCount64;
                 if (left <= 0)
@@ -208,7 +165,7 @@ internal sealed class InputQueue : IDisposable
     {
         lock (gate)
         {
-            ObjectDisposedException.ThrowIf(closed, typeof(DepthEngine));
+            ObjectDisposedException.ThrowIf(closed, this);
             flushed = true;
             slices.Close();
             Monitor.PulseAll(gate);
@@ -219,7 +176,7 @@ internal sealed class InputQueue : IDisposable
     {
         lock (gate)
         {
-            ObjectDisposedException.ThrowIf(closed, typeof(DepthEngine));
+            ObjectDisposedException.ThrowIf(closed, this);
             Volatile.Write(ref epoch, epoch + 1);
             (flushed, ended, maps, takenSeconds) = (false, false, 0, double.NegativeInfinity);
             photonClock.Reset();
@@ -244,182 +201,42 @@ internal sealed class InputQueue : IDisposable
         }
     }
 
-    /// <summary>Call it after <see cref="Close"/>, once no arrival is held.</summary>
+    /// <summary>Call it after <see cref="Close"/>, once no arrival is held. It waits for the copies that are under way.</summary>
     public void Dispose()
     {
-        lock (guidePusher)
+        lock (photonPusher)
         {
             slices.Dispose();
+        }
+
+        lock (guidePusher)
+        {
             Array.ForEach(allGuides, slot => slot.Dispose());
         }
     }
 
-    private bool PhotonsReach(double timeSeconds) =>
-        slices.IsClosedUntil(timeSeconds) && (photonClock.LastSeconds >= timeSeconds - layout.InstantSeconds || photonClock.GivenUpSeconds >= timeSeconds);
-
-    private void CheckOpen(CancellationToken cancellation)
+    private bool PhotonsReach(double timeSeconds)
     {
-        ObjectDisposedException.ThrowIf(closed, typeof(DepthEngine));
-        cancellation.ThrowIfCancellationRequested();
-        if (flushed)
-        {
-            throw new InvalidOperationException("The stream has been flushed. Reset the engine before pushing again.");
-        }
+        bool passed = photonClock.LastSeconds >= timeSeconds - layout.InstantSeconds;
+        return slices.IsClosedUntil(timeSeconds) && (passed || photonClock.GivenUpSeconds >= timeSeconds);
     }
-
-    /// <summary>Judges a frame's time, and waits for room if the policy says so.</summary>
-    private PushStatus Admit(StreamClock clock, double timeSeconds, long startEpoch, ref long waitedTicks, CancellationToken cancellation)
-    {
-        bool photons = clock == photonClock;
-        for (long? blockedSince = null; ;)
-        {
-            bool announced = blockedSince is not null && IsReady;
-            PushStatus status = clock.Judge(timeSeconds, takenSeconds - layout.InstantSeconds);
-            if (status != PushStatus.Accepted)
-            {
-                return status;
-            }
-
-            if (options.InTimeOrder)
-            {
-                NoteOrder(photons, timeSeconds);
-            }
-
-            if (photons ? slices.HasRoom(timeSeconds) : freeGuides.Count > 0)
-            {
-                clock.HeldSinceMilliseconds = null;
-                return PushStatus.Accepted;
-            }
-
-            WatchForStall(clock, timeSeconds);
-            DiscardFarSlices();
-            if (photons && slices.HasRoom(timeSeconds))
-            {
-                return PushStatus.Accepted;
-            }
-
-            // Only news is announced, or two blocked pushers would wake each other without end.
-            if (!announced)
-            {
-                Announce();
-            }
-
-            if (options.Overflow == OverflowPolicy.Drop)
-            {
-                return PushStatus.Dropped;
-            }
-
-            if (HasOutlasted(blockedSince ??= Environment.TickCount64) && IsReady && receivers == 0 && (lastReceiverThread == 0 || lastReceiverThread == Environment.CurrentManagedThreadId))
-            {
-                // A host that receives on this thread was held up by the silent array, and can make room once it is back.
-                return photonClock.Stalled && lastReceiverThread != 0
-                    ? PushStatus.Dropped
-                    : throw new InvalidOperationException("The queue is full and no other thread receives. Call Receive between pushes, or on a thread of its own.");
-            }
-
-            long waitStartTicks = Stopwatch.GetTimestamp();
-            Monitor.Wait(gate, PollMilliseconds);
-            waitedTicks += Stopwatch.GetTimestamp() - waitStartTicks;
-            if (!closed && (epoch != startEpoch || flushed))
-            {
-                return PushStatus.Dropped;
-            }
-
-            CheckOpen(cancellation);
-        }
-    }
-
-    /// <summary>A frame proves that the other stream has nothing earlier. It may still have a frame of the same instant.</summary>
-    private void NoteOrder(bool photons, double timeSeconds)
-    {
-        double justBefore = timeSeconds - (2 * layout.InstantSeconds);
-        if (photons)
-        {
-            guideClock.GiveUpUntil(justBefore);
-            return;
-        }
-
-        photonClock.GiveUpUntil(photonClock.NextIsAfter(timeSeconds) ? timeSeconds : justBefore);
-        slices.CloseUntil(photonClock.GivenUpSeconds);
-    }
-
-    /// <summary>This stream's queue is full. If only the other stream's silence holds it, stop waiting for that one in the end.</summary>
-    private void WatchForStall(StreamClock clock, double timeSeconds)
-    {
-        StreamClock other = clock == photonClock ? guideClock : photonClock;
-        if (IsReady || (other == guideClock) != (guides.Count == 0))
-        {
-            clock.HeldSinceMilliseconds = null;
-            return;
-        }
-
-        other.Stalled |= HasOutlasted(clock.HeldSinceMilliseconds ??= Environment.TickCount64);
-        if (other.Stalled && other == guideClock)
-        {
-            other.GiveUpUntil(timeSeconds);
-        }
-        else if (other.Stalled)
-        {
-            GiveUpOnPhotons();
-        }
-    }
-
-    /// <summary>Lets the oldest guide go on with the photons that it has.</summary>
-    private void GiveUpOnPhotons()
-    {
-        photonClock.GiveUpUntil(guides.Peek().TimeSeconds);
-        slices.Close();
-    }
-
-    private bool HasOutlasted(long sinceMilliseconds) =>
-        options.StallTimeout != Timeout.InfiniteTimeSpan && Environment.TickCount64 - sinceMilliseconds >= options.StallTimeout.TotalMilliseconds;
 
     /// <summary>Frees the slices that the next arrival is sure not to take.</summary>
     private void DiscardFarSlices()
     {
         double periodSeconds = layout.Sensor.GuidePeriodSeconds;
-        double nextGuideSeconds = guides.Count > 0 ? guides.Peek().TimeSeconds : flushed ? double.PositiveInfinity : guideClock.GivenUpSeconds;
+        double noGuideBeforeSeconds = flushed ? double.PositiveInfinity : guideClock.GivenUpSeconds;
+        double nextGuideSeconds = guides.Count > 0 ? guides.Peek().TimeSeconds : noGuideBeforeSeconds;
         slices.DiscardOutside(
             double.IsFinite(takenSeconds) ? double.NegativeInfinity : nextGuideSeconds - periodSeconds,
             flushed && guides.Count == 0 ? takenSeconds + periodSeconds : double.PositiveInfinity);
         slices.ShortenUntil(nextGuideSeconds);
     }
 
-    private bool Commit(GuideSlot slot, bool filled, long startEpoch)
+    /// <summary>Wakes the receivers if an arrival has become ready. Only news is told, or blocked pushers would wake each other.</summary>
+    private void AnnounceSince(QueueState before)
     {
-        lock (gate)
-        {
-            bool wanted = filled && epoch == startEpoch;
-            if (wanted)
-            {
-                guideClock.Count(flushed ? PushStatus.Dropped : PushStatus.Accepted, slot.TimeSeconds);
-            }
-
-            if (!wanted || flushed)
-            {
-                freeGuides.Push(slot);
-                return false;
-            }
-
-            guides.Enqueue(slot);
-            if (photonClock.Stalled && freeGuides.Count == 0)
-            {
-                // Now, so that there is room by the time the next guide comes.
-                GiveUpOnPhotons();
-            }
-
-            Monitor.PulseAll(gate);
-            return true;
-        }
-    }
-
-    private void Profile<T>(long startTicks, ReadOnlySpan<T> copied) => options.Profiler?.Add(
-        new TraceSpan(Stage.Queue, guideClock.Counters.Accepted, 0, Environment.CurrentManagedThreadId, startTicks, Stopwatch.GetTimestamp()),
-        bytes: 2.0 * copied.Length * Unsafe.SizeOf<T>());
-
-    private void Announce()
-    {
-        if (IsReady)
+        if (before != QueueState.Ready && State == QueueState.Ready)
         {
             Monitor.PulseAll(gate);
         }

@@ -17,7 +17,8 @@ internal static class Samples
         int index = 0;
         foreach (Vector<float> vector in MemoryMarshal.Cast<float, Vector<float>>(values))
         {
-            if (!Vector.GreaterThanOrEqualAll(vector, new Vector<float>(lowest)) || !Vector.LessThanOrEqualAll(vector, new Vector<float>(Largest)))
+            bool highEnough = Vector.GreaterThanOrEqualAll(vector, new Vector<float>(lowest));
+            if (!highEnough || !Vector.LessThanOrEqualAll(vector, new Vector<float>(Largest)))
             {
                 break;
             }

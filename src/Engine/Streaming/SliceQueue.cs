@@ -1,5 +1,4 @@
-using System.Numerics;
-using SpadFast.Engine.Schedule;
+using SpadFast.Engine.Sizes;
 
 namespace SpadFast.Engine.Streaming;
 
@@ -11,26 +10,37 @@ internal sealed class SliceQueue : IDisposable
 {
     private readonly Layout layout;
     private readonly StreamClock clock;
+    private readonly SliceSums sums;
     private readonly PhotonSlice[] all;
     private readonly List<PhotonSlice> closed;
 
     /// <summary>A stack, so that a host that keeps up touches few of the slices' memory.</summary>
     private readonly Stack<PhotonSlice> free;
     private PhotonSlice? open;
-    private double openCell;
+    private double openCell, openFirstSeconds;
 
-    public SliceQueue(Layout layout, int queueGuides, StreamClock clock)
+    /// <summary>The slice that a frame is being copied into, with no lock held. Nothing else may touch it until the commit.</summary>
+    private PhotonSlice? filling;
+    private bool closeAtCommit;
+
+    public SliceQueue(Layout layout, int periods, StreamClock clock)
     {
-        (this.layout, this.clock) = (layout, clock);
-        all = new PhotonSlice[Math.Max(layout.PeriodSlices, queueGuides * (layout.UsualPeriodSlices + 1)) + layout.UsualPeriodSlices + 2];
+        (this.layout, this.clock, sums) = (layout, clock, new SliceSums(layout));
+        all = new PhotonSlice[Capacity(layout, periods)];
         for (int index = 0; index < all.Length; index++)
         {
-            all[index] = new PhotonSlice(layout);
+            all[index] = new PhotonSlice(layout, sums);
         }
 
         closed = new List<PhotonSlice>(all.Length);
         free = new Stack<PhotonSlice>(all);
     }
+
+    public bool IsFilling => filling is not null;
+
+    /// <summary>Slices for that many queued periods, and for the one that the engine is reading.</summary>
+    public static int Capacity(Layout layout, int periods) =>
+        Math.Max(layout.PeriodSlices, periods * (layout.UsualPeriodSlices + 1)) + layout.UsualPeriodSlices + 2;
 
     /// <summary>Closes the open slice if a frame at this time lies outside it, and tells whether there is room for that frame.</summary>
     public bool HasRoom(double timeSeconds)
@@ -43,19 +53,31 @@ internal sealed class SliceQueue : IDisposable
         return open is not null || free.Count > 0;
     }
 
-    public void Add<T>(ReadOnlySpan<T> frame, double timeSeconds)
-        where T : unmanaged, INumberBase<T>
+    /// <summary>The slice that a frame belongs in. Call it after <see cref="HasRoom"/>, add the frame, and <see cref="Commit"/>.</summary>
+    public PhotonSlice Reserve(double timeSeconds)
     {
-        PhotonSlice slice = open ?? free.Peek();
         if (open is null)
         {
-            slice.Start(timeSeconds);
+            free.Peek().Start(timeSeconds);
+            (open, openCell, openFirstSeconds) = (free.Pop(), Cell(timeSeconds), timeSeconds);
         }
 
-        // The slice leaves the stack only once its memory has been had.
-        slice.Add(frame, timeSeconds);
-        (open, openCell) = (open ?? free.Pop(), Cell(timeSeconds));
-        if (slice.IsFull)
+        closeAtCommit = false;
+        return filling = open;
+    }
+
+    /// <summary>Ends the copy, whether it worked or not.</summary>
+    public void Commit()
+    {
+        PhotonSlice slice = filling!;
+        filling = null;
+        bool cleared = open is null;
+        if (cleared || slice.Frames == 0)
+        {
+            free.Push(slice);
+            open = null;
+        }
+        else if (closeAtCommit || slice.IsFull)
         {
             Close();
         }
@@ -72,15 +94,17 @@ internal sealed class SliceQueue : IDisposable
 
     public void Close()
     {
-        if (open is not null)
+        closeAtCommit = IsFilling;
+        if (open is not null && !IsFilling)
         {
+            open.Seal();
             closed.Add(open);
             open = null;
         }
     }
 
     /// <summary>Whether the open slice cannot end up at or before this time.</summary>
-    public bool IsClosedUntil(double timeSeconds) => open is null || open.FirstSeconds > timeSeconds + layout.InstantSeconds;
+    public bool IsClosedUntil(double timeSeconds) => open is null || openFirstSeconds > timeSeconds + layout.InstantSeconds;
 
     public void DiscardOutside(double firstSeconds, double lastSeconds)
     {
@@ -127,12 +151,18 @@ internal sealed class SliceQueue : IDisposable
     public void Clear()
     {
         Close();
+        open = null;
         Release(closed);
     }
 
-    public void Dispose() => Array.ForEach(all, slice => slice.Dispose());
+    public void Dispose()
+    {
+        Array.ForEach(all, slice => slice.Dispose());
+        sums.Dispose();
+    }
 
-    private double Cell(double timeSeconds) => layout.SliceSeconds > 0 ? Math.Ceiling((timeSeconds - layout.InstantSeconds) / layout.SliceSeconds) : 0;
+    private double Cell(double timeSeconds) =>
+        layout.SliceSeconds > 0 ? Math.Ceiling((timeSeconds - layout.InstantSeconds) / layout.SliceSeconds) : 0;
 
     private void Discard(int index)
     {

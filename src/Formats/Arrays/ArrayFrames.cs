@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace SpadFast.Formats.Arrays;
 
-/// <summary>An array as a series of frames in a chosen order, whatever its own. It keeps a window of frames where that saves reads.</summary>
+/// <summary>An array as a series of frames in a chosen order. It keeps a window of frames where that saves reads.</summary>
 internal sealed class ArrayFrames<T>
     where T : unmanaged
 {
@@ -34,20 +34,36 @@ internal sealed class ArrayFrames<T>
             }
         }
 
-        FrameLength = length <= Limits.FrameValues ? (int)length : throw Refusal.TooLarge(array.Name, "values in one frame", Limits.FrameValues);
-        (Count, windowFrames) = (1, 1);
+        if (length > Limits.FrameValues)
+        {
+            throw Refusal.TooLarge(array.Name, "values in one frame", Limits.FrameValues);
+        }
+
+        (FrameLength, Count, windowFrames) = ((int)length, 1, 1);
         if (frameAxis >= 0)
         {
             long frameBytes = Math.Max(1, length * Unsafe.SizeOf<T>()), grain = Math.Max(1, array.Grain(frameAxis));
             Count = count[frameAxis];
             strides[frameAxis] = length;
-            windowFrames = (int)Math.Max(1, Math.Min(Count, Math.Min(MostWindowBytes / frameBytes, grain * Math.Max(1, LeastWindowBytes / frameBytes / grain))));
+            long wholeGrains = grain * Math.Max(1, LeastWindowBytes / frameBytes / grain);
+            windowFrames = (int)Math.Max(1, Math.Min(Count, Math.Min(MostWindowBytes / frameBytes, wholeGrains)));
         }
     }
 
     public long Count { get; }
 
     public int FrameLength { get; }
+
+    /// <summary>False if any part of the frame was never stored.</summary>
+    public bool IsWritten(long frame)
+    {
+        if (frameAxis >= 0)
+        {
+            (start[frameAxis], count[frameAxis]) = (frame, 1);
+        }
+
+        return array.IsWritten(start, count);
+    }
 
     public void Read(long frame, Span<T> values)
     {

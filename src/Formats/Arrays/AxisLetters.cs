@@ -15,7 +15,8 @@ internal static class AxisLetters
         long[] shape = variable.Shape;
         if (letters.Length >= shape.Length)
         {
-            return letters.Length == shape.Length || (variable.FromMatlab && letters[shape.Length..] == "f") ? letters[..shape.Length] : null;
+            bool droppedFrameAxis = variable.FromMatlab && letters[shape.Length..] == "f";
+            return letters.Length == shape.Length || droppedFrameAxis ? letters[..shape.Length] : null;
         }
 
         char[] fitted = new char[shape.Length];

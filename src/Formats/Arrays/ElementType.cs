@@ -22,7 +22,8 @@ internal enum ElementType
 
 internal static class ElementTypes
 {
-    private static readonly string[] Names = ["bool", "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64", "float16", "float32", "float64"];
+    private static readonly string[] Names =
+        ["bool", "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64", "float16", "float32", "float64"];
 
     /// <summary>The type of NumPy's kind letter (b, i, u or f) and a size in bytes, if there is one.</summary>
     public static ElementType? Of(char kind, long size) => (kind, size) switch

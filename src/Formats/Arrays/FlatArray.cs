@@ -10,7 +10,8 @@ internal sealed class FlatArray : NumericArray
     private readonly bool bigEndian;
     private readonly long[] storedStrides;
 
-    public FlatArray(string name, ByteSource source, long offset, long[] shape, ElementType type, bool bigEndian = false, bool columnMajor = false)
+    public FlatArray(
+        string name, ByteSource source, long offset, long[] shape, ElementType type, bool bigEndian = false, bool columnMajor = false)
         : base(name, shape, type, columnMajor)
     {
         source.Require(offset, Shapes.CheckedLength(shape, name) * type.Size());
@@ -18,30 +19,36 @@ internal sealed class FlatArray : NumericArray
         storedStrides = Shapes.RowMajorStrides(StoredShape);
     }
 
-    protected override void ReadStored(long[] start, long[] count, Span<byte> bytes)
+    /// <summary>Reads a box of an array that lies at an offset with the last axis fastest, and whose elements have so many bytes.</summary>
+    public static void ReadBox(
+        ByteSource source, long offset, long[] shape, long[] strides, int size, long[] start, long[] count, Span<byte> bytes)
     {
         // The box is a grid of runs: each spans the last axis that it cuts, and all faster ones.
-        int runAxis = count.Length - 1, size = Type.Size();
-        while (runAxis > 0 && count[runAxis] == StoredShape[runAxis])
+        int runAxis = count.Length - 1;
+        while (runAxis > 0 && count[runAxis] == shape[runAxis])
         {
             runAxis--;
         }
 
-        int runBytes = runAxis < 0 ? size : (int)(count[runAxis] * storedStrides[runAxis] * size);
+        int runBytes = runAxis < 0 ? size : (int)(count[runAxis] * strides[runAxis] * size);
         for (int run = 0; run < bytes.Length / runBytes; run++)
         {
-            long element = runAxis < 0 ? 0 : start[runAxis] * storedStrides[runAxis], rest = run;
+            long element = runAxis < 0 ? 0 : start[runAxis] * strides[runAxis], rest = run;
             for (int axis = runAxis - 1; axis >= 0; rest /= count[axis--])
             {
-                element += (start[axis] + (rest % count[axis])) * storedStrides[axis];
+                element += (start[axis] + (rest % count[axis])) * strides[axis];
             }
 
             source.Read(offset + (element * size), bytes.Slice(run * runBytes, runBytes));
         }
+    }
 
+    protected override void ReadStored(long[] start, long[] count, Span<byte> bytes)
+    {
+        ReadBox(source, offset, StoredShape, storedStrides, Type.Size(), start, count, bytes);
         if (bigEndian)
         {
-            ElementTypes.SwapBytes(bytes, size);
+            ElementTypes.SwapBytes(bytes, Type.Size());
         }
     }
 }

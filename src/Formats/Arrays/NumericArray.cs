@@ -19,6 +19,9 @@ internal abstract class NumericArray(string name, long[] shape, ElementType type
 
     public bool ColumnMajor => columnMajor;
 
+    /// <summary>What the file says that unwritten values read as, if it says so.</summary>
+    public virtual double? FillValue => null;
+
     protected long[] StoredShape { get; } = columnMajor ? Shapes.Reversed(shape) : shape;
 
     /// <summary>The boxes that are decoded as one, if there are any.</summary>
@@ -31,11 +34,20 @@ internal abstract class NumericArray(string name, long[] shape, ElementType type
         return StoredChunk?[stored] ?? (Shapes.Length(StoredShape.AsSpan(0, stored)) == 1 ? 1 : shape[axis]);
     }
 
+    /// <summary>False if any part of a box was never stored, so that it reads as the fill value.</summary>
+    public bool IsWritten(long[] start, long[] count) => Shapes.Length(count) == 0
+        || (columnMajor ? IsStoredWritten(Shapes.Reversed(start), Shapes.Reversed(count)) : IsStoredWritten(start, count));
+
     /// <summary>Every value, with the last axis fastest.</summary>
     public T[] ReadAll<T>()
         where T : unmanaged
     {
-        var values = new T[Length <= Limits.FrameValues ? Length : throw Refusal.TooLarge(name, "values to read at once", Limits.FrameValues)];
+        if (Length > Limits.FrameValues)
+        {
+            throw Refusal.TooLarge(name, "values to read at once", Limits.FrameValues);
+        }
+
+        var values = new T[Length];
         Read<T>(new long[shape.Length], shape, Shapes.RowMajorStrides(shape), values);
         return values;
     }
@@ -61,6 +73,8 @@ internal abstract class NumericArray(string name, long[] shape, ElementType type
 
     /// <summary>Fills the bytes with a box of little-endian elements, in stored order.</summary>
     protected abstract void ReadStored(long[] start, long[] count, Span<byte> bytes);
+
+    protected virtual bool IsStoredWritten(long[] start, long[] count) => true;
 
     // Halves the box in stored order and between chunks, so that scratch stays small and compressed data is passed once.
     private void ReadInPieces<T>(long[] start, long[] count, long[] strides, Span<T> values)

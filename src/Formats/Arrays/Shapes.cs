@@ -17,7 +17,9 @@ internal static class Shapes
             length *= size >= 0 ? Math.Max(size, 1) : throw Refusal.Damaged(file, "an axis has a negative size");
         }
 
-        return length <= Limits.ArrayValues ? Length(shape) : throw Refusal.TooLarge(file, $"values in an array of {Format(shape)}", Limits.ArrayValues);
+        return length <= Limits.ArrayValues
+            ? Length(shape)
+            : throw Refusal.TooLarge(file, $"values in an array of {Format(shape)}", Limits.ArrayValues);
     }
 
     public static long Length(ReadOnlySpan<long> shape)

@@ -23,8 +23,34 @@ internal sealed record Variable(string Name, long[] Shape, string Kind)
     /// <summary>For a picture whose numbers index a palette: the grey of each entry.</summary>
     public float[]? GreyLevels { get; init; }
 
+    /// <summary>For such a picture: [entry, red green blue], from 0 to 255.</summary>
+    public float[]? Palette { get; init; }
+
+    /// <summary>The shape that the header promised, if the file holds less: an acquisition stopped, or went on in another file.</summary>
+    public long[]? StatedShape { get; init; }
+
+    /// <summary>Whether the file ends early. Only callers that say so to the user get what it does hold.</summary>
+    public bool IsCutShort { get; init; }
+
+    /// <summary>A warning for whoever uses these numbers, as whole sentences that begin with the file.</summary>
+    public string? Note { get; init; }
+
+    /// <summary>Whether it is sparse or lies in other files. It is then chosen unasked only if nothing else fits.</summary>
+    public bool IsSecondChoice { get; init; }
+
+    /// <summary>Why there are no numbers and what to do, where the kind does not say it.</summary>
+    public string? Problem { get; init; }
+
     public static Variable Of(string name, NumericArray numbers) =>
         new(name, numbers.Shape, numbers.Type.Name()) { Numbers = numbers, Type = numbers.Type };
+
+    /// <summary>Marks this as what a stopped acquisition did write: only some of the steps along the slowest axis.</summary>
+    public Variable StoppedEarly(string file, long[] statedShape, long written, long promised) => this with
+    {
+        StatedShape = statedShape,
+        IsCutShort = true,
+        Note = $"{file}: the header promises {promised} frames, but the file ends after {written}. Those are used.",
+    };
 
     public string Describe() => $"{Name} ({Shapes.Format(Shape)} {Kind})".TrimStart();
 }

@@ -6,7 +6,8 @@ namespace SpadFast.Formats.Bytes;
 internal delegate void BlockDecoder(long block, Span<byte> bytes);
 
 /// <summary>Blocks of one size, such as pictures, each decoded when it is first read. The latest is kept.</summary>
-internal sealed class DecodedBytes(string name, int blockBytes, long blockCount, BlockDecoder decode) : ByteSource(name, blockBytes * blockCount)
+internal sealed class DecodedBytes(string name, int blockBytes, long blockCount, BlockDecoder decode)
+    : ByteSource(name, blockBytes * blockCount)
 {
     private byte[]? decoded;
     private long decodedBlock = -1;

@@ -34,6 +34,9 @@ internal sealed class InflatedBytes : ByteSource
         (this.source, this.start, this.compressedBytes, this.zipChecksum) = (source, start, compressedBytes, zipChecksum);
     }
 
+    /// <summary>The same bytes with an inflater of their own, for reading forwards at two places.</summary>
+    public InflatedBytes Twin() => new(source, start, compressedBytes, Length, zipChecksum);
+
     /// <summary>Frees the inflater until the next read.</summary>
     public void Rest()
     {
@@ -53,7 +56,9 @@ internal sealed class InflatedBytes : ByteSource
         {
             Rest();
             var compressed = new ByteStream(source, start, compressedBytes);
-            stream = zipChecksum is null ? new ZLibStream(compressed, CompressionMode.Decompress) : new DeflateStream(compressed, CompressionMode.Decompress);
+            stream = zipChecksum is null
+                ? new ZLibStream(compressed, CompressionMode.Decompress)
+                : new DeflateStream(compressed, CompressionMode.Decompress);
             buffer = new byte[Math.Min(Length, BufferBytes)];
             checksum.Reset();
         }
@@ -77,8 +82,15 @@ internal sealed class InflatedBytes : ByteSource
         try
         {
             bufferStart += buffered;
-            buffered = (int)Math.Min(buffer.Length, Length - bufferStart);
-            inflater.ReadExactly(buffer, 0, buffered);
+
+            // Some writers of MATLAB files state a few bytes too many, which matters only if those are asked for.
+            int wanted = (int)Math.Min(buffer.Length, Length - bufferStart);
+            buffered = inflater.ReadAtLeast(buffer.AsSpan(0, wanted), wanted, throwOnEndOfStream: zipChecksum is not null);
+            if (buffered == 0)
+            {
+                throw new EndOfStreamException();
+            }
+
             if (zipChecksum is not null)
             {
                 checksum.Append(buffer.AsSpan(0, buffered));

@@ -1,11 +1,9 @@
 using System.Text.Json.Nodes;
 using SpadFast.Engine;
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Sources;
 using SpadFast.Formats.Arrays;
-using SpadFast.Formats.Bytes;
 using SpadFast.Formats.Files;
 using SpadFast.Formats.Text;
-using SpadFast.Formats.Video;
 
 namespace SpadFast.Formats.Captures;
 
@@ -17,31 +15,36 @@ internal sealed class Capture : ICaptureSource, IDisposable
     private readonly List<IDisposable> owned = [];
     private readonly List<string> warnings = [];
     private readonly int guideStep;
+    private readonly (int First, int End) gatedBins;
+    private readonly PhotonFiles files;
+    private readonly CameraGuides? camera;
+    private readonly string? manifest;
     private CaptureSettings settings;
 
     private Capture(string? manifest, CaptureSettings given)
     {
-        (settings, PulseIsEstimated) = (given, given is { PulseSigmaMetres: null, PulseShape: null });
-        InputPaths = [.. new[] { manifest, given.Photons.Path, given.Guide?.Path, given.PulseShape?.Path, given.PhotonTimes?.Path, given.GuideTimes?.Path }.OfType<string>()];
+        (settings, this.manifest) = (given, manifest);
         try
         {
-            PhotonFiles files = Own(new PhotonFiles(given.Photons));
+            files = Own(new PhotonFiles(given));
             var axes = new PhotonAxes(files, given);
-            IGuideFrames? camera = OpenCamera(axes);
+            camera = OpenCamera(axes);
             Photons = OpenPhotons(files, axes);
             settings = settings with { Photons = files.Location, Axes = axes.Key, Bins = (int)Photons.EndBin };
-            Timeline = new TimelineBuilder(given, Photons.Count, warnings).Build(camera?.Count);
+            (bool, bool) stopped = (files.Series.WasStopped, camera?.Pictures.WasStopped == true);
+            Timeline = new TimelineBuilder(given, Photons.Count, warnings) { Stopped = stopped }.Build(camera?.Count);
             if (given.PhotonTimes is null && Timeline.GuideCount > 1)
             {
-                warnings.AddRange(new[] { files.Folder?.FindGap(), camera?.Unevenness }.OfType<string>());
+                warnings.AddRange(new[] { files.Folder?.FindGap(), camera?.Pictures.Unevenness }.OfType<string>());
             }
 
-            (int First, int End) gate = GatedBins();
-            var stretch = new LeadingStretch(Photons, Timeline, gate, given.CountsPerPhoton);
-            Guides = camera ?? GuideByCounts(files, axes, gate, stretch.CountsPerPhoton);
+            CountsPerPhotonIsEstimated = given.CountsPerPhoton is null && Photons is CountFrames;
             guideStep = camera is null ? 1 : given.GuideStep;
-            Sensor = Describe(stretch);
-            DataChecks.Warn(stretch, Photons, Sensor, warnings);
+            CaptureDraft draft = Draft();
+            RigSetup.Apply(draft);
+            CaptureSurvey.Complete(draft);
+            (settings, Sensor, gatedBins, PulseIsEstimated) = (draft.Settings, draft.Sensor, draft.GatedBins, draft.PulseIsEstimated);
+            Guides = (IGuideFrames?)camera ?? GuideByCounts(given, axes, gatedBins, Sensor.CountsPerPhoton);
         }
         catch
         {
@@ -57,20 +60,36 @@ internal sealed class Capture : ICaptureSource, IDisposable
     public long PhotonFrameCount => Photons.Count;
 
     /// <summary>What was assumed, and what looks wrong. Reading frames can add to it.</summary>
-    public IReadOnlyList<string> Warnings => Photons.Doubt is { } doubt ? [.. warnings, doubt] : warnings;
+    public IReadOnlyList<string> Warnings =>
+        [.. files.Series.Notes.Concat(warnings).Concat(camera?.Doubts ?? []).Append(Photons.Doubt).Append(BlankDoubt()).OfType<string>()];
 
-    /// <summary>Every key as resolved, with absolute paths: a capture.json that reads the same way. Null means that a key does not apply.</summary>
+    /// <summary>Every key as resolved, with absolute paths: a capture.json that reads the same way. Unused keys are null.</summary>
     public JsonObject ResolvedKeys => settings.ToJson();
 
     public double? FieldOfViewDegrees => settings.FieldOfViewDegrees;
 
     /// <summary>The files and folders that are read, which no output may replace.</summary>
-    public IReadOnlyList<string> InputPaths { get; }
+    public IReadOnlyList<string> InputPaths =>
+        [.. settings.Locations.Select(location => location.Path).Prepend(manifest).OfType<string>().Union(PathsBesideKeys())];
+
+    /// <summary>For each key that names files: those files, without others that share their folder.</summary>
+    public string[][] DataFiles => [.. settings.Locations.Select(location =>
+        location == settings.Photons ? files.Series.Paths : location == settings.Guide ? camera!.Pictures.Paths : [location.Path])];
 
     /// <summary>Whether sensor_corners is "auto" and <see cref="SetCorners"/> has not been called yet.</summary>
     public bool WantsRegistration => settings.FindCorners;
 
+    /// <summary>Whether photon_lag is "auto" and <see cref="SetPhotonLag"/> has not been called yet.</summary>
+    public bool WantsPhotonLag => settings.Rig.FindPhotonLag;
+
+    /// <summary>The keys as resolved.</summary>
+    public CaptureSettings Settings => settings;
+
     public bool PulseIsEstimated { get; }
+
+    public bool CountsPerPhotonIsEstimated { get; }
+
+    public GuideFormat GuideFormat => Guides.Format;
 
     public PhotonFrames Photons { get; }
 
@@ -78,9 +97,11 @@ internal sealed class Capture : ICaptureSource, IDisposable
 
     public Timeline Timeline { get; }
 
-    /// <param name="path">A folder with capture.json, that file, or null if the flags say it all. A file of photons stands for the photons key.</param>
+    /// <param name="path">A folder with capture.json, that file, a file of photons, or null if the flags say it all.</param>
     /// <param name="flags">Text as typed, by the key's name. Paths in it are relative to the current folder.</param>
-    public static Capture Open(string? path, IReadOnlyDictionary<string, string> flags)
+    /// <param name="arrays">Arrays in memory, by the key whose file each stands for. Each reads as a .npy file of it would.</param>
+    public static Capture Open(
+        string? path, IReadOnlyDictionary<string, string> flags, IReadOnlyDictionary<string, NumericArray>? arrays = null)
     {
         string? manifest = path is null ? null : FindManifest(path);
         if (path is not null && manifest is null && !flags.ContainsKey(CaptureKeys.Photons))
@@ -92,7 +113,7 @@ internal sealed class Capture : ICaptureSource, IDisposable
             throw Refusal.Of(path, $"this is no {FileName}, and --photons names the photons too. Give one of the two.");
         }
 
-        var keys = new KeyValues(manifest, manifest is null ? null : TextFile.Read(manifest, Limits.HeaderBytes), flags);
+        var keys = new KeyValues(manifest, manifest is null ? null : TextFile.Read(manifest, Limits.HeaderBytes), flags, arrays);
         return new Capture(manifest, new CaptureSettings(keys));
     }
 
@@ -103,27 +124,33 @@ internal sealed class Capture : ICaptureSource, IDisposable
         if (location is { IsFolder: true, Pattern: null, Variable: null })
         {
             return Location.Existing(FileName, location.Path)
-                ?? throw Refusal.Of(location.Path, $"the folder has no {FileName}. Write one, or leave the folder out and give --photons, --guide and --bin-width-m.");
+                ?? throw Refusal.Of(location.Path, $"the folder has no {FileName}. "
+                    + "Write one, or leave the folder out and give --photons, --guide and --bin-width-m.");
         }
 
-        if (location.IsFolder || location.Variable is not null)
-        {
-            return null;
-        }
-
-        using var bytes = FileBytes.Open(location.Path);
-        bool json = location.Path.EndsWith(".json", StringComparison.OrdinalIgnoreCase) || TextFile.Decode(bytes.Read(0, (int)Math.Min(bytes.Length, 64))).TrimStart() is ['{' or '/' or '#', ..];
-        return json ? location.Path : null;
+        return location is { IsFolder: false, Variable: null } && ManifestText.IsManifest(location.Path) ? location.Path : null;
     }
 
     public void SetCorners(SensorCorners corners) =>
         (settings, Sensor) = (settings with { Corners = corners, FindCorners = false }, Sensor with { Corners = corners });
+
+    /// <param name="periods">In the periods of <see cref="Sensor"/>, each of which spans guide_step of the files' periods.</param>
+    public void SetPhotonLag(double periods)
+    {
+        settings = settings with { Rig = settings.Rig with { PhotonLag = periods * guideStep, FindPhotonLag = false } };
+        Sensor = Sensor with { PhotonLagPeriods = periods };
+    }
 
     public double GuideTime(int guide) => Timeline.GuideTime(guide);
 
     public double PhotonTime(long frame) => Timeline.FrameTime(frame);
 
     public void ReadGuide(int guide, Span<float> grey) => Guides.Read(guide * guideStep, grey[..(Guides.Width * Guides.Height)]);
+
+    public void ReadGuideAsStored(int guide, Span<byte> values) =>
+        Guides.ReadAsStored(guide * guideStep, values[..(Guides.Width * Guides.Height * Guides.Format.PixelBytes)]);
+
+    public bool IsGuideBlank(int guide) => camera?.IsBlank(guide * guideStep) == true;
 
     public void ReadBinaryFrames(long firstFrame, Span<ushort> frames)
     {
@@ -136,13 +163,16 @@ internal sealed class Capture : ICaptureSource, IDisposable
     public void ReadHistogram(long frame, Span<float> counts) => Photons.ReadHistogram(frame, counts);
 
     /// <summary>The engine's bins [First, End) that gate_m lets through.</summary>
-    public (int First, int End) GatedBins()
+    public (int First, int End) GatedBins() => gatedBins;
+
+    private (int First, int End) FindGatedBins()
     {
         (long first, long end) = settings.GatedBins(Photons.FirstBin + Photons.Bins);
         first = Math.Max(first, Photons.FirstBin);
         return end > first ? ((int)(first - Photons.FirstBin), (int)(end - Photons.FirstBin)) : throw Refusal.Of(
             CaptureKeys.GateMetres,
-            $"no bin lies from {settings.Gate.Near} m to {settings.Gate.Far} m. The bins run from {settings.RangeOffsetMetres:G6} m to {settings.RangeOffsetMetres + ((settings.Bins - 1) * settings.BinWidthMetres):G6} m.");
+            $"no bin lies from {settings.Gate.Near} m to {settings.Gate.Far} m. "
+            + $"The bins run from {settings.RangeOffsetMetres:G6} m to {settings.RangeOf(settings.Bins!.Value - 1):G6} m.");
     }
 
     public void Dispose()
@@ -158,12 +188,33 @@ internal sealed class Capture : ICaptureSource, IDisposable
         return resource;
     }
 
-    private PhotonFrames OpenPhotons(PhotonFiles files, PhotonAxes axes) =>
-        files.First.ReadCells is not null ? new ArrivalFrames(files, axes.OfFile, settings)
-        : axes.HasBins ? new CountFrames(files, axes.OfFile)
-        : new BinaryFrames(files, axes.OfFile, settings);
+    private string? BlankDoubt() => Photons.Blanks.Describe(Photons.Count, "photon frames") is { } blank
+        ? $"{files.Name}: {blank} were never written, or hold a fill value or no photon at all. Depth from them is not trusted."
+        : null;
 
-    private IGuideFrames? OpenCamera(PhotonAxes axes)
+    // The files of a folder are covered by the folder's own path.
+    private IEnumerable<string> PathsBesideKeys() => settings.Locations.Zip(DataFiles)
+        .SelectMany(named => named.Second.Where(path => Path.GetDirectoryName(path) != named.First.Path));
+
+    private PhotonFrames OpenPhotons(PhotonFiles source, PhotonAxes axes) =>
+        source.First.ReadCells is not null ? new ArrivalFrames(source, axes.OfFile, settings)
+        : axes.HasBins ? new CountFrames(source, axes.OfFile)
+        : new BinaryFrames(source, axes.OfFile, settings);
+
+    private IPictureSeries OpenPictures(Location location, double proportion)
+    {
+        FrameFolder? folder = location.IsFolder ? new FrameFolder(location) : null;
+        if (location.Memory is null && FileKinds.Of(folder?[0] ?? location.Path) == FileKind.Video)
+        {
+            return Own(new VideoPictures(location, folder));
+        }
+
+        var pictures = new FilePictures(Own(new SeriesFiles(location, folder, part => part.Open())), settings.GuideAxes, proportion);
+        settings = folder is null ? settings with { GuideAxes = pictures.Axes } : settings;
+        return pictures;
+    }
+
+    private CameraGuides? OpenCamera(PhotonAxes axes)
     {
         if (settings.Guide is not { } location)
         {
@@ -171,78 +222,55 @@ internal sealed class Capture : ICaptureSource, IDisposable
             return null;
         }
 
-        IGuideFrames camera;
-        if (location.IsFolder)
-        {
-            camera = new FolderGuides(location);
-        }
-        else if (VideoProbe.IsVideo(location.Path))
-        {
-            camera = Own(new VideoGuides(location.Path));
-        }
-        else
-        {
-            DataFile file = Own(DataFile.Open(location.Path));
-            var stack = new StackGuides(file, file.Find(location.Variable), settings.GuideAxes, axes.Proportion);
-            (camera, settings) = (stack, settings with { GuideAxes = stack.Axes });
-        }
-
+        var guides = new CameraGuides(OpenPictures(location, axes.Proportion), settings.GuideBayer);
         if (settings.Corners is { } corners)
         {
-            CornerList.RequireInside(corners, camera.Width, camera.Height);
+            CornerList.RequireInside(corners, guides.Width, guides.Height);
             axes.CheckAgainstGuide(CornerList.Proportion(corners), "the outline of sensor_corners", warnings);
         }
         else if (!settings.FindCorners)
         {
-            axes.CheckAgainstGuide((double)camera.Width / camera.Height, $"the guide ({camera.Width} wide, {camera.Height} high)", warnings);
+            string view = $"the guide ({guides.Width} wide, {guides.Height} high)";
+            axes.CheckAgainstGuide((double)guides.Width / guides.Height, view, warnings);
         }
 
-        return camera;
+        return guides;
     }
 
-    private CountGuides GuideByCounts(PhotonFiles files, PhotonAxes axes, (int First, int End) gate, double countsPerPhoton)
+    private CountGuides GuideByCounts(CaptureSettings given, PhotonAxes axes, (int First, int End) gate, double countsPerPhoton)
     {
-        warnings.Add($"There is no guide, so the photon counts serve as one, and the depth has the array's size ({Photons.Columns} x {Photons.Rows}).");
-        PhotonFrames reader = Timeline.GuideCount == 1 ? Photons : OpenPhotons(Own(new PhotonFiles(files.Location)), axes);
+        warnings.Add("There is no guide, so the photon counts serve as one, "
+            + $"and the depth has the array's size ({Photons.Columns} x {Photons.Rows}).");
+        PhotonFrames reader = Timeline.GuideCount == 1 ? Photons : OpenPhotons(Own(new PhotonFiles(given)), axes);
         return new CountGuides(reader, Timeline, gate, settings.Interleaved, countsPerPhoton);
     }
 
-    private SensorDescription Describe(LeadingStretch stretch)
+    private CaptureDraft Draft() => new()
     {
-        MeasuredPulse? pulse = settings.PulseShape is null ? null : MeasuredPulse.Read(settings.PulseShape);
-        double? sigmaMetres = (pulse?.SigmaBins * settings.BinWidthMetres) ?? settings.PulseSigmaMetres ?? (stretch.Pairs.PulseSigmaBins() * settings.BinWidthMetres);
-        if (sigmaMetres is null)
-        {
-            warnings.Add("The first photon frames show no pulse to measure, so its width is taken as one bin. Give irf_sigma_m.");
-        }
-
-        settings = settings with
-        {
-            PulseSigmaMetres = sigmaMetres ?? settings.BinWidthMetres,
-            CountsPerPhoton = stretch.CountsPerPhoton,
-            FramesPerGuide = Timeline.FramesPerGuideKey,
-            FirstPhotonTime = Timeline.FirstPhotonTimeKey,
-        };
-        return new SensorDescription
+        Photons = Photons,
+        Timeline = Timeline,
+        Warnings = warnings,
+        GatedBins = FindGatedBins(),
+        Settings = settings with { FramesPerGuide = Timeline.FramesPerGuideKey, FirstPhotonTime = Timeline.FirstPhotonTimeKey },
+        Sensor = new SensorDescription
         {
             Rows = Photons.Rows,
             Columns = Photons.Columns,
             Bins = Photons.Bins,
             Format = Photons.Format,
             BinWidthMetres = settings.BinWidthMetres,
-            RangeOffsetMetres = settings.RangeOffsetMetres + (Photons.FirstBin * settings.BinWidthMetres),
+            RangeOffsetMetres = settings.RangeOf(Photons.FirstBin),
             GateNearMetres = settings.Gate.Near,
             GateFarMetres = settings.Gate.Far,
-            PulseSigmaMetres = settings.PulseSigmaMetres.Value,
-            PulseShape = pulse?.Shape,
-            CountsPerPhoton = stretch.CountsPerPhoton,
+            PulseSigmaMetres = settings.PulseSigmaMetres ?? settings.BinWidthMetres,
             Interleaved = settings.Interleaved,
             PileUp = settings.PileUp,
-            GuideWidth = Guides.Width,
-            GuideHeight = Guides.Height,
+            GuideWidth = camera?.Width ?? Photons.Columns,
+            GuideHeight = camera?.Height ?? Photons.Rows,
             GuidePeriodSeconds = Timeline.Period,
             FramesPerGuide = Timeline.FramesPerPeriod,
             Corners = settings.Corners,
-        };
-    }
+            PhotonLagPeriods = (settings.Rig.PhotonLag ?? 0) / guideStep,
+        },
+    };
 }

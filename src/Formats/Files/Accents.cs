@@ -1,6 +1,6 @@
 namespace SpadFast.Formats.Files;
 
-/// <summary>macOS stores an accented letter as a letter and a mark. The runtime cannot normalise text without ICU, which we do not load.</summary>
+/// <summary>macOS stores an accented letter as a letter and a mark. The runtime needs ICU to normalise text, and we load none.</summary>
 internal static class Accents
 {
     private static readonly (char Mark, string Composed, string Plain)[] Latin =

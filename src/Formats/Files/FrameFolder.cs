@@ -1,95 +1,91 @@
-using System.Globalization;
 using System.IO.Enumeration;
-using System.Text;
 
 namespace SpadFast.Formats.Files;
 
 /// <summary>The files of a folder that make one series of frames, in natural order: 2 before 10.</summary>
 internal sealed class FrameFolder
 {
-    private static readonly string[] Extensions =
-        [".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".btf", ".pgm", ".ppm", ".pnm", ".npy", ".npz", ".mat", ".h5", ".hdf5", ".hdf", ".he5"];
-
     private readonly string folder;
     private readonly string[] names;
 
-    public FrameFolder(Location location)
+    // What the names say, where they are times or the parts of a split recording.
+    private readonly decimal[]? numbers;
+
+    /// <param name="location">A folder, and perhaps a pattern.</param>
+    /// <param name="rawDumps">Whether raw dumps are meant, and not the pictures beside them.</param>
+    public FrameFolder(Location location, bool rawDumps = false)
     {
         folder = location.Path;
-        names = List(location);
-        if (location.Pattern is null)
+        names = List(location, rawDumps);
+        Array.Sort(names, NumberedName.Compare);
+        numbers = OrderSplitParts();
+        if (numbers is null && location.Pattern is null)
         {
             RequireOneSeries();
         }
 
-        Array.Sort(names, CompareNaturally);
-        OrderDecimalNames();
+        numbers ??= TimeNames.Order(folder, names);
+    }
+
+    private FrameFolder(string folder, string[] parts)
+    {
+        (this.folder, names) = (folder, parts);
+        numbers = OrderSplitParts();
     }
 
     public int Count => names.Length;
 
+    public string[] Paths => Array.ConvertAll(names, name => Path.Join(folder, name));
+
     public string this[int index] => Path.Join(folder, names[index]);
+
+    /// <summary>A file and those beside it that continue it, or null if none does.</summary>
+    public static FrameFolder? OfParts(string path)
+    {
+        (string folder, string first) = (Path.GetDirectoryName(path)!, Path.GetFileName(path));
+        string[] later = Array.FindAll(List(new Location(folder, "*", null), false), name => SplitNames.PartNumber(first, name) > 0);
+        return later.Length == 0 ? null : new FrameFolder(folder, [first, .. later]);
+    }
 
     /// <summary>Where the files' numbers skip, or null. A camera that drops frames leaves such gaps.</summary>
     public string? FindGap()
     {
-        long[] numbers = new long[names.Length];
-        long leastStep = long.MaxValue;
-        for (int index = 0; index < names.Length; index++)
+        decimal[] steps = new decimal[names.Length - 1];
+        for (int index = 0; index < steps.Length; index++)
         {
-            ReadOnlySpan<char> stem = Path.GetFileNameWithoutExtension(names[index].AsSpan());
-            stem = stem[..(stem.LastIndexOfAnyInRange('0', '9') + 1)];
-            if (!long.TryParse(stem[(stem.LastIndexOfAnyExceptInRange('0', '9') + 1)..], CultureInfo.InvariantCulture, out numbers[index])
-                || (index > 0 && numbers[index] <= numbers[index - 1]))
+            steps[index] = (Number(index + 1) - Number(index)) ?? 0;
+            if (steps[index] <= 0)
             {
                 return null;
             }
-
-            leastStep = index > 0 ? Math.Min(leastStep, numbers[index] - numbers[index - 1]) : leastStep;
         }
 
-        for (int index = 1; index < names.Length; index++)
-        {
-            if (numbers[index] - numbers[index - 1] > 1.5 * leastStep)
-            {
-                return $"{folder}: the numbers skip from {names[index - 1]} to {names[index]}, but the frames are taken as evenly spaced. If some were dropped, give photon_times and guide_times.";
-            }
-        }
+        // Counters step by 1. Times jitter, so their shortest step says little.
+        bool areCounters = steps.Length == 0 || steps.Min() == 1;
+        decimal usual = areCounters ? 1 : steps.Order().ElementAt((steps.Length - 1) / 2);
+        return Array.FindIndex(steps, step => step > 1.5m * usual) is int gap and >= 0
+            ? $"{folder}: the numbers skip from {names[gap]} to {names[gap + 1]}, but the frames are taken as evenly spaced. "
+                + "If some were dropped, give photon_times and guide_times."
+            : null;
 
-        return null;
+        decimal? Number(int index) => numbers?[index] ?? NumberedName.LastNumber(Path.GetFileNameWithoutExtension(names[index].AsSpan()));
     }
 
-    public static int CompareNaturally(string first, string second)
+    /// <summary>For files of several frames each, which only their numbers show to be parts of one recording.</summary>
+    public void RequireNumbered()
     {
-        ReadOnlySpan<char> left = first, right = second;
-        while (!left.IsEmpty && !right.IsEmpty)
+        // Micro-Manager numbers the positions of a stage too, and each is a recording of its own.
+        static string Series(string name) => name.Split("_MMStack_Pos", 2) is [string run, string rest]
+            ? run + string.Concat(rest.TakeWhile(char.IsAsciiDigit))
+            : NumberedName.Outline(name).ToUpperInvariant();
+        if (numbers is null && Array.Find(names, name => Series(name) != Series(names[0])) is { } other)
         {
-            int leftDigits = LeadingDigits(left), rightDigits = LeadingDigits(right), order;
-            if (leftDigits > 0 && rightDigits > 0)
-            {
-                ReadOnlySpan<char> leftNumber = left[..leftDigits].TrimStart('0'), rightNumber = right[..rightDigits].TrimStart('0');
-                order = leftNumber.Length != rightNumber.Length ? leftNumber.Length - rightNumber.Length : leftNumber.SequenceCompareTo(rightNumber);
-            }
-            else
-            {
-                (leftDigits, rightDigits, order) = (1, 1, char.ToUpperInvariant(left[0]) - char.ToUpperInvariant(right[0]));
-            }
-
-            if (order != 0)
-            {
-                return order;
-            }
-
-            left = left[leftDigits..];
-            right = right[rightDigits..];
+            throw Refusal.Of(folder, $"{names[0]} and {other} each hold several frames, "
+                + "and are not numbered as the parts of one recording. Name the file that is meant, or number the parts.");
         }
-
-        return left.Length != right.Length ? left.Length - right.Length : string.CompareOrdinal(first, second);
     }
 
-    private static int LeadingDigits(ReadOnlySpan<char> text) => text.IndexOfAnyExceptInRange('0', '9') is int end and >= 0 ? end : text.Length;
-
-    private static string[] List(Location location)
+    private static string[] List(Location location, bool rawDumps)
     {
         List<string> found = [];
         try
@@ -97,9 +93,8 @@ internal sealed class FrameFolder
             foreach (string path in Directory.EnumerateFiles(location.Path))
             {
                 string name = Path.GetFileName(path);
-                if (name[0] != '.' && (location.Pattern is { } pattern
-                    ? FileSystemName.MatchesSimpleExpression(pattern, name)
-                    : Array.IndexOf(Extensions, Path.GetExtension(name).ToLowerInvariant()) >= 0))
+                bool fits = location.Pattern is { } pattern ? FileSystemName.MatchesSimpleExpression(pattern, name) : Rank(name) >= 0;
+                if (name[0] != '.' && fits)
                 {
                     found.Add(found.Count < Limits.Items ? name : throw Refusal.TooLarge(location.Path, "files", Limits.Items));
                 }
@@ -110,72 +105,70 @@ internal sealed class FrameFolder
             throw Refusal.Of(location.Path, $"the folder cannot be read. {error.Message}", error);
         }
 
-        return found.Count > 0 ? [.. found] : throw Refusal.Of(
-            location.Path, location.Pattern is null ? "the folder holds no pictures or arrays." : $"no file in the folder matches {location.Pattern}");
-    }
-
-    /// <summary>The name with a * for each number.</summary>
-    private static string Outline(ReadOnlySpan<char> name)
-    {
-        var outline = new StringBuilder();
-        for (int at = 0; at < name.Length; at += Math.Max(1, LeadingDigits(name[at..])))
+        if (found.Count == 0)
         {
-            outline.Append(char.IsAsciiDigit(name[at]) ? '*' : name[at]);
+            string problem = location.Pattern is { } pattern ? $"no file in the folder matches {pattern}" : "the folder holds no frames.";
+            throw Refusal.Of(location.Path, problem);
         }
 
-        return outline.Replace("*.*", "*").ToString();
+        int best = found.Max(Rank);
+        return [.. location.Pattern is null ? found.FindAll(name => Rank(name) == best) : found];
+
+        // A video beside pictures is their preview, and a table beside either holds their times.
+        int Rank(string name) => FileKinds.Of(name) switch
+        {
+            FileKind.RawDump => rawDumps ? 4 : 1,
+            FileKind.Picture or FileKind.Array => 3,
+            FileKind.Video => 2,
+            FileKind.Log when name != "capture.json" => 0,
+            _ => -1,
+        };
+    }
+
+    /// <summary>If one file has no number and the others continue it, puts it first and returns the parts' numbers.</summary>
+    private decimal[]? OrderSplitParts()
+    {
+        string first = names.MinBy(name => name.Length)!;
+        if (names.Length == 1 || FileKinds.Of(first) == FileKind.Picture)
+        {
+            return null;
+        }
+
+        decimal[] parts = new decimal[names.Length];
+        for (int index = 0; index < names.Length; index++)
+        {
+            parts[index] = names[index] == first ? -1 : SplitNames.PartNumber(first, names[index]) ?? 0;
+            if (parts[index] == 0)
+            {
+                return null;
+            }
+        }
+
+        // Some programs call the second part 1, and some 2.
+        Array.Sort(parts, names);
+        parts[0] = parts[1] == 1 ? 0 : 1;
+        return parts;
     }
 
     // A dark frame, a second camera's files or previews among the frames would shift every later time.
     private void RequireOneSeries()
     {
+        static string Outline(string name) => NumberedName.Outline(Path.GetFileNameWithoutExtension(name.AsSpan()));
         var stems = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         var outlines = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
         foreach (string name in names)
         {
             stems.Add(Path.GetFileNameWithoutExtension(name));
-            outlines.Add(Outline(Path.GetFileNameWithoutExtension(name.AsSpan())));
+            outlines.Add(Outline(name));
         }
 
         if (stems.Count < names.Length || (outlines.Count > 1 && outlines.Count < names.Length))
         {
-            var series = names.GroupBy(name => Outline(Path.GetFileNameWithoutExtension(name)) + Path.GetExtension(name), StringComparer.OrdinalIgnoreCase)
+            var series = names.GroupBy(name => Outline(name) + Path.GetExtension(name), StringComparer.OrdinalIgnoreCase)
                 .OrderByDescending(group => group.Count()).ThenBy(group => group.Key, StringComparer.Ordinal).ToList();
-            throw Refusal.Of(folder, $"the folder holds more than one series: {Refusal.Some(series.Select(group => $"{group.Key} ({group.Count()})"))}. "
+            string listed = Refusal.Some(series.Select(group => $"{group.Key} ({group.Count()})"));
+            throw Refusal.Of(folder, $"the folder holds more than one series: {listed}. "
                 + $"Name the files that are meant, as in \"{Path.GetFileName(folder)}/{series[0].Key}\".");
-        }
-    }
-
-    // Names that are times, such as 12.04.png and 12.1.png, are out of order when their fractions are read as whole numbers.
-    private void OrderDecimalNames()
-    {
-        decimal[]? times = null;
-        bool surelyTimes = false;
-        for (int index = 0; index < names.Length; index++)
-        {
-            ReadOnlySpan<char> stem = Path.GetFileNameWithoutExtension(names[index].AsSpan());
-            stem = stem[Math.Max(0, stem.IndexOfAnyInRange('0', '9'))..(stem.LastIndexOfAnyInRange('0', '9') + 1)];
-            if ((index == 0 && !Array.Exists(names, name => Path.GetFileNameWithoutExtension(name.AsSpan()).Contains('.')))
-                || !decimal.TryParse(stem, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out decimal time))
-            {
-                return;
-            }
-
-            (times ??= new decimal[names.Length])[index] = time;
-            surelyTimes |= time > 1e6m || (stem.IndexOf(".0") is int zero and >= 0 && zero + 2 < stem.Length);
-        }
-
-        for (int index = 1; index < names.Length && !surelyTimes; index++)
-        {
-            if (times![index] < times[index - 1])
-            {
-                throw Refusal.Of(folder, $"{names[index - 1]} comes before {names[index]} if these are counters, and after it if they are times. Rename the files with numbers of one length.");
-            }
-        }
-
-        if (surelyTimes)
-        {
-            Array.Sort(times!, names);
         }
     }
 }

@@ -1,3 +1,5 @@
+using SpadFast.Formats.Arrays;
+
 namespace SpadFast.Formats.Files;
 
 /// <summary>Where data is, from text such as "run.mat:counts", "cam 1\frames" or "camera/*.png".</summary>
@@ -6,7 +8,12 @@ namespace SpadFast.Formats.Files;
 /// <param name="Variable">Which array of each file is meant.</param>
 internal sealed record Location(string Path, string? Pattern, string? Variable)
 {
-    public bool IsFolder => Directory.Exists(Path);
+    /// <summary>An array that stands for the file. The path then only names it in messages.</summary>
+    public NumericArray? Memory { get; private init; }
+
+    public bool IsFolder => Memory is null && Directory.Exists(Path);
+
+    public static Location Of(NumericArray numbers) => new(numbers.Name, null, null) { Memory = numbers };
 
     /// <param name="text">As a person wrote it.</param>
     /// <param name="folder">What it is relative to.</param>
@@ -29,7 +36,8 @@ internal sealed record Location(string Path, string? Pattern, string? Variable)
             }
 
             int name = path.AsSpan().LastIndexOfAny('/', '\\') + 1;
-            if (path.AsSpan(name).ContainsAny('*', '?') && !path.AsSpan(name).Contains(':') && Existing(path[..name] + ".", folder) is { } parent)
+            bool isPattern = path.AsSpan(name).ContainsAny('*', '?') && !path.AsSpan(name).Contains(':');
+            if (isPattern && Existing(path[..name] + ".", folder) is { } parent)
             {
                 return new Location(parent, path[name..], variable);
             }
@@ -42,7 +50,8 @@ internal sealed record Location(string Path, string? Pattern, string? Variable)
     public string RequireFile() => IsFolder ? throw Refusal.Of(Path, "this is a folder, but a file is needed.") : Path;
 
     /// <summary>Text that finds the same data from any folder.</summary>
-    public override string ToString() => (Pattern is null ? Path : System.IO.Path.Join(Path, Pattern)) + (Variable is null ? "" : $":{Variable}");
+    public override string ToString() => Memory is not null ? "<array>"
+        : (Pattern is null ? Path : System.IO.Path.Join(Path, Pattern)) + (Variable is null ? "" : $":{Variable}");
 
     /// <summary>The absolute path of what exists at a path, or null.</summary>
     public static string? Existing(string path, string folder)

@@ -1,110 +1,165 @@
-using System.Reflection;
-using System.Runtime.CompilerServices;
-using PureHDF;
-using PureHDF.Filters;
-using PureHDF.VOL.Native;
+using System.Buffers.Binary;
+using System.Text;
 using SpadFast.Engine;
 using SpadFast.Formats.Bytes;
 
 namespace SpadFast.Formats.Hdf5;
 
-/// <summary>
-/// An HDF5 file opened with PureHDF, behind guards that turn any damage into the format error.
-/// Addresses and byte order are internal there and reached by reflection; the tests cover each use, for the pinned version.
-/// </summary>
-internal sealed class Hdf5File : IDisposable
+/// <summary>One HDF5 file: its superblock, and its bytes by address. The HDF Group's file format specification has the terms.</summary>
+/// <remarks>
+/// The reader is our own. PureHDF 2.2.0 gives wrong values for some chunk indexes and filters, and the HDF Group's library
+/// would have to be installed beside a command that otherwise needs nothing.
+/// </remarks>
+internal sealed class Hdf5File
 {
-    private const BindingFlags Hidden = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+    public const string RepackAdvice = "Rewrite it with: h5repack -f GZIP=4 IN OUT";
 
-    private static readonly Type NamedReference = typeof(NativeObject).GetProperty("Reference", Hidden)!.PropertyType;
+    public const ulong Signature = 0x894844460D0A1A0A;
 
-    private readonly GuardedStream stream;
+    private const int WriterFlags = 0b101;
 
-    static Hdf5File() => H5Filter.Register(new LzfFilter());
+    private readonly ByteSource bytes;
+    private readonly long start, rootAddress, extensionAddress;
+    private Hdf5Object? root;
 
-    public Hdf5File(ByteSource bytes)
+    public Hdf5File(ByteSource bytes, Hdf5Files related)
     {
-        Hdf5Superblock.RequireWhole(bytes);
-        (Path, Length, stream) = (bytes.Name, bytes.Length, new GuardedStream(bytes));
-        Root = Guarded(() => H5File.Open(stream, leaveOpen: true));
-    }
-
-    public string Path { get; }
-
-    public long Length { get; }
-
-    public NativeFile Root { get; }
-
-    /// <summary>Where an object lies in its file.</summary>
-    public static ulong AddressOf(IH5Object item) => (ulong)Member(Member(item, "Reference", typeof(NativeObject))!, "Value")!;
-
-    /// <summary>PureHDF reads other byte orders only as raw bytes.</summary>
-    public static bool IsBigEndian(NativeDataset dataset)
-    {
-        object type = Member(dataset, "InternalDataType")!;
-        if (dataset.Type.Class == H5DataTypeClass.Enumerated)
+        (this.bytes, Related) = (bytes, related);
+        start = FindSuperblock(bytes) ?? throw Refusal.Damaged(Path, "it has no HDF5 signature");
+        byte[] head = bytes.Read(start, 16);
+        int version = head[8];
+        if (version > 3)
         {
-            type = Member(((Array)Member(type, "Properties")!).GetValue(0)!, "BaseType")!;
+            throw Refusal.NotRead(Path, $"the HDF5 superblock has version {version}", "Write the file with an earlier libver.");
         }
 
-        return Member(Member(type, "BitField")!, "ByteOrder")?.ToString() == "BigEndian";
-    }
-
-    /// <summary>Whether an object's content lies in another file.</summary>
-    public bool IsElsewhere(IH5Object item) =>
-        Member(Member(item, "Context", typeof(NativeObject))!, "File") != Root || Member(item, "InternalExternalFileList") is not null;
-
-    /// <summary>Follows a reference. PureHDF's own way searches the whole file each time, which takes hours for a scan's cells.</summary>
-    public IH5Object ObjectAt(ulong address)
-    {
-        object reference = Activator.CreateInstance(NamedReference, "", address, Root)!;
-        return (IH5Object)NamedReference.GetMethod("Dereference")!.Invoke(reference, null)!;
-    }
-
-    /// <summary>Runs calls into PureHDF. They may read the file many times over, but not for ever.</summary>
-    public T Guarded<T>(Func<T> read)
-    {
-        stream.BytesLeft = (64 * Length) + (1 << 20);
-        try
+        (AddressBytes, LengthBytes) = version < 2 ? (head[13], head[14]) : (head[9], head[10]);
+        if (AddressBytes is not (2 or 4 or 8 or 16) || LengthBytes is not (2 or 4 or 8 or 16))
         {
-            return read();
+            throw Damaged("the HDF5 superblock is not valid");
         }
-        catch (Exception error) when (error is not (InvalidInputException or OperationCanceledException))
+
+        int lead = version < 2 ? 24 + (4 * version) : 12;
+        int length = lead + (4 * AddressBytes) + (version < 2 ? LengthBytes + AddressBytes : 4);
+        bytes.Require(start, length);
+        Fields fields = Block(0, length, signature: "", checksummed: version >= 2).Skip(lead);
+        (long statedStart, long second, long statedEnd) = (fields.Address(), fields.Address(), fields.Address());
+        long driverAddress = version < 2 ? fields.Address() : Fields.Undefined;
+        rootAddress = fields.Skip(version < 2 ? LengthBytes : 0).Address();
+        extensionAddress = version < 2 ? Fields.Undefined : second;
+
+        // A header that was put in front later moves the superblock, and every address with it.
+        IsCutShort = statedEnd - statedStart > bytes.Length - start;
+        string? driver = driverAddress != Fields.Undefined ? Read(driverAddress, 16).Skip(8).Text(8)
+            : IsCutShort && BytesFrom(extensionAddress) > 0 ? Extension?.Find(MessageType.Driver)?.Skip(1).Text(8)
+            : null;
+        if (driver == "NCSAmult" || (driver == "NCSAfami" && IsCutShort))
         {
-            Exception cause = error.GetBaseException();
-            throw cause as InvalidInputException ?? (error.Message.StartsWith("Could not find filter", StringComparison.Ordinal)
-                ? Refusal.Of(Path, $"the data needs an HDF5 plug-in ({error.Message.Split(". ")[0]}). Rewrite it with: h5repack -f GZIP=4 IN OUT", error)
-                : Refusal.Of(Path, $"the file is damaged, or uses a part of HDF5 that is not read ({cause.Message.Split('\n')[0].TrimEnd('.')}). Copy it again, or rewrite it with h5repack.", error));
+            throw Refusal.NotRead(Path, "this is one part of HDF5's family or multi driver", "Join the parts with h5repart or h5repack.");
+        }
+
+        if (version == 3 && (head[11] & WriterFlags) != 0)
+        {
+            related.Note($"{Path}: its writer has not closed it. It is still being written, or the acquisition was stopped: "
+                + "only the frames that were flushed are in it.");
         }
     }
 
-    public void Guarded(Action read) => Guarded(() =>
-    {
-        read();
-        return true;
-    });
+    public string Path => bytes.Name;
 
-    public void Dispose()
+    public Hdf5Files Related { get; }
+
+    public int AddressBytes { get; }
+
+    public int LengthBytes { get; }
+
+    /// <summary>Whether the file is shorter than its superblock says.</summary>
+    public bool IsCutShort { get; }
+
+    public Hdf5Object Root => root ??= new Hdf5Object(this, rootAddress);
+
+    /// <summary>The links of the groups that paths have led through, by each group's address.</summary>
+    public Dictionary<long, Dictionary<string, Link>> Members { get; } = [];
+
+    /// <summary>Settings of the whole file, in the form of an object.</summary>
+    public Hdf5Object? Extension => extensionAddress == Fields.Undefined ? null : new Hdf5Object(this, extensionAddress);
+
+    /// <summary>It lies at 0, or after a user block of 512 bytes times a power of 2. Null if this is no HDF5 file.</summary>
+    public static long? FindSuperblock(ByteSource bytes)
     {
-        Root.Dispose();
-        stream.Dispose();
+        for (long at = 0; at + 8 <= bytes.Length; at = Math.Max(512, 2 * at))
+        {
+            if (bytes.ReadUnsigned(at, 8, bigEndian: true) == Signature)
+            {
+                return at;
+            }
+        }
+
+        return null;
     }
 
-    private static object? Member(object owner, string name, Type? declaringType = null) => (declaringType ?? owner.GetType()).GetProperty(name, Hidden)?.GetValue(owner);
+    public InvalidInputException Damaged(string detail) => Refusal.Damaged(Path, detail);
 
-    /// <summary>Stops the loops and the endless recursion that pointers in a damaged file can cause.</summary>
-    private sealed class GuardedStream(ByteSource bytes) : ByteStream(bytes, 0, bytes.Length)
+    /// <summary>How many bytes the file has from an address on.</summary>
+    public long BytesFrom(long address) => address < 0 ? 0 : Math.Max(0, bytes.Length - start - address);
+
+    public void Require(long address, long length)
     {
-        private readonly string name = bytes.Name;
-
-        public long BytesLeft { get; set; }
-
-        public override int Read(Span<byte> buffer)
+        if (address < 0 || length < 0 || length > BytesFrom(address) || address > bytes.Length - start)
         {
-            BytesLeft -= buffer.Length;
-            return BytesLeft < 0 || !RuntimeHelpers.TryEnsureSufficientExecutionStack() ? throw Refusal.Damaged(name, "its pointers go round in a circle")
-                : Position + buffer.Length > Length ? throw Refusal.CutShort(name)
-                : base.Read(buffer);
+            throw IsCutShort ? Refusal.CutShort(Path) : Damaged("an address lies outside it");
         }
+    }
+
+    public ByteSource Slice(long address, long length)
+    {
+        Require(address, length);
+        return new SlicedBytes(bytes, start + address, length);
+    }
+
+    public void Read(long address, Span<byte> target)
+    {
+        Require(address, target.Length);
+        bytes.Read(start + address, target);
+    }
+
+    public Fields Read(long address, long length) => new(this, ReadBytes(address, length));
+
+    /// <summary>A block of metadata from after its signature, once that and the checksum at its end are found right.</summary>
+    public Fields Block(long address, long length, string signature, bool checksummed = true)
+    {
+        if (Related.Metadata.Find(this, address, length) is not { } block)
+        {
+            block = ReadBytes(address, length);
+            if (length < signature.Length + (checksummed ? 4 : 0) || !Ascii.Equals(block.AsSpan(0, signature.Length), signature))
+            {
+                throw Damaged($"no {signature} block is where one belongs");
+            }
+
+            if (checksummed)
+            {
+                RequireChecksum(block.AsSpan(..^4), BinaryPrimitives.ReadUInt32LittleEndian(block.AsSpan(^4)));
+            }
+
+            Related.Metadata.Add(this, address, block);
+        }
+
+        return new Fields(this, block).Skip(signature.Length);
+    }
+
+    public void RequireChecksum(ReadOnlySpan<byte> covered, uint stated)
+    {
+        if (Checksums.Lookup3(covered) != stated)
+        {
+            throw Damaged("a checksum of its metadata is wrong");
+        }
+    }
+
+    private byte[] ReadBytes(long address, long length)
+    {
+        Require(address, length);
+        return length <= Limits.BlockBytes
+            ? bytes.Read(start + address, (int)length)
+            : throw Refusal.TooLarge(Path, "bytes in a block of HDF5 metadata", Limits.BlockBytes);
     }
 }

@@ -9,7 +9,7 @@ internal static class BmpReader
 {
     private const int Plain = 0, BitFields = 3;
 
-    public static void List(DataFile file)
+    public static void List(FileContents file)
     {
         ByteSource bytes = file.Bytes;
         uint Field(int offset, int size) => (uint)bytes.ReadUnsigned(offset, size, bigEndian: false);
@@ -17,13 +17,18 @@ internal static class BmpReader
         (int bits, uint compression, long height) = ((int)Field(28, 2), Field(30, 4), Math.Abs(signedHeight));
         if (headerBytes < 40 || bits is not (1 or 2 or 4 or 8 or 16 or 24 or 32) || compression is not (Plain or BitFields))
         {
-            throw Refusal.Of(file.Path, "this BMP is compressed, damaged or of the OS/2 kind. Save it uncompressed, or as PNG.");
+            string? kind = headerBytes is 12 or 16 ? "of the OS/2 kind" : compression is not (Plain or BitFields) ? "compressed" : null;
+            throw kind is null
+                ? Refusal.Damaged(file.Path, "the BMP header is not valid")
+                : Refusal.NotRead(file.Path, $"this BMP is {kind}", "Save it uncompressed, or as PNG.");
         }
 
         Picture.CheckedBytes(file.Path, height, width, 4);
         int rowBytes = (int)(((width * bits) + 31) / 32 * 4);
         bytes.Require(start, rowBytes * height);
-        uint[] masks = compression == BitFields && bits > 8 ? [Field(54, 4), Field(58, 4), Field(62, 4)] : bits == 16 ? [0x7C00, 0x3E0, 0x1F] : [0xFF0000, 0xFF00, 0xFF];
+        uint[] masks = compression == BitFields && bits > 8 ? [Field(54, 4), Field(58, 4), Field(62, 4)]
+            : bits == 16 ? [0x7C00, 0x3E0, 0x1F]
+            : [0xFF0000, 0xFF00, 0xFF];
         uint[] palette = new uint[bits <= 8 ? Math.Clamp((start - 14 - headerBytes) / 4, 0, 1 << bits) : 0];
         for (int entry = 0; entry < palette.Length; entry++)
         {

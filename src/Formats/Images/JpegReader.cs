@@ -11,7 +11,7 @@ internal static class JpegReader
     // A block of 64 pixels takes at least one bit.
     private const int MostPixelsPerByte = 512;
 
-    public static void List(DataFile file)
+    public static void List(FileContents file)
     {
         jpeg_decompress_struct jpeg = Guarded(file.Path, () => Start(file.Path, new ByteStream(file.Bytes, 0, file.Bytes.Length)));
         if ((long)jpeg.Image_width * jpeg.Image_height > file.Bytes.Length * MostPixelsPerByte)
@@ -20,14 +20,16 @@ internal static class JpegReader
         }
 
         (int width, int height, int channels) = (jpeg.Image_width, jpeg.Image_height, jpeg.Num_components);
-        Picture.Add(file, height, width, channels, ElementType.UInt8, (_, pixels) => Decode(file.Path, new ByteStream(file.Bytes, 0, file.Bytes.Length), width, channels, pixels));
+        Picture.Add(file, height, width, channels, ElementType.UInt8, (_, pixels) =>
+            Decode(file.Path, new ByteStream(file.Bytes, 0, file.Bytes.Length), width, channels, pixels));
     }
 
     /// <summary>Fills [y, x, channel] with as many rows as fit.</summary>
     public static void Decode(string name, Stream stream, int width, int channels, Span<byte> pixels, bool storedAsRgb = false)
     {
         jpeg_decompress_struct jpeg = Guarded(name, () => Start(name, stream));
-        if (jpeg.Image_width != width || jpeg.Num_components != channels || (long)jpeg.Image_height * width * channels is long bytes && (bytes < pixels.Length || bytes > Limits.BlockBytes))
+        long bytes = (long)jpeg.Image_height * width * channels;
+        if (jpeg.Image_width != width || jpeg.Num_components != channels || bytes < pixels.Length || bytes > Limits.BlockBytes)
         {
             throw Refusal.Damaged(name, "a JPEG has another size than was stated");
         }
@@ -44,10 +46,36 @@ internal static class JpegReader
 
     private static jpeg_decompress_struct Start(string name, Stream stream)
     {
+        RequireOrdinary(name, stream);
         var jpeg = new jpeg_decompress_struct(new StrictErrors(name));
         jpeg.jpeg_stdio_src(stream);
         jpeg.jpeg_read_header(require_image: true);
         return jpeg.Num_components is 1 or 3 ? jpeg : throw Refusal.Of(name, "this JPEG is neither grey nor RGB. Save it as one of those.");
+    }
+
+    // Walks the segments up to the frame's header, whose marker names the coding and whose first byte is the bits of a sample.
+    private static void RequireOrdinary(string name, Stream stream)
+    {
+        byte[] segment = new byte[5];
+        stream.Position = 2;
+        while (stream.ReadAtLeast(segment, 5, throwOnEndOfStream: false) == 5 && segment is [0xFF, not (0xDA or 0xFF), ..])
+        {
+            string? kind = segment[1] switch
+            {
+                0xC0 or 0xC1 or 0xC2 or 0xC9 or 0xCA when segment[4] == 12 => "has 12 bits a sample",
+                0xC3 or 0xCB or 0xF7 => "is lossless",
+                0xC5 or 0xC6 or 0xC7 or 0xCD or 0xCE or 0xCF => "is hierarchical",
+                _ => null,
+            };
+            if (kind is not null)
+            {
+                throw Refusal.NotRead(name, $"this JPEG {kind}", "Save it as PNG or TIFF.");
+            }
+
+            stream.Position += (segment[2] << 8) + segment[3] - 3;
+        }
+
+        stream.Position = 0;
     }
 
     // The library throws plain exceptions, and its indexing can fail on damaged tables.
@@ -59,7 +87,7 @@ internal static class JpegReader
         }
         catch (Exception error) when (error is not InvalidInputException)
         {
-            throw Refusal.Of(name, $"the JPEG is damaged, or not an ordinary one of 8 bits ({error.Message}).", error);
+            throw Refusal.Of(name, $"the JPEG does not decode ({error.Message}). Copy it again, or save it as PNG.", error);
         }
     }
 
@@ -73,9 +101,14 @@ internal static class JpegReader
             if (msg_level < 0)
             {
                 format_message();
-                if (code is J_MESSAGE_CODE.JWRN_JPEG_EOF or J_MESSAGE_CODE.JWRN_HIT_MARKER or J_MESSAGE_CODE.JWRN_HUFF_BAD_CODE or J_MESSAGE_CODE.JWRN_MUST_RESYNC)
+                if (code is J_MESSAGE_CODE.JWRN_JPEG_EOF)
                 {
-                    throw code == J_MESSAGE_CODE.JWRN_JPEG_EOF ? Refusal.CutShort(name) : Refusal.Damaged(name, "its pixels do not decompress");
+                    throw Refusal.CutShort(name);
+                }
+
+                if (code is J_MESSAGE_CODE.JWRN_HIT_MARKER or J_MESSAGE_CODE.JWRN_HUFF_BAD_CODE or J_MESSAGE_CODE.JWRN_MUST_RESYNC)
+                {
+                    throw Refusal.Damaged(name, "its pixels do not decompress");
                 }
             }
         }

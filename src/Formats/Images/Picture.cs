@@ -19,11 +19,12 @@ internal static class Picture
             throw Refusal.TooLarge(file, $"pixels in a picture of {width} x {height}", Limits.PicturePixels);
         }
 
-        return height * width * pixelBytes <= Limits.BlockBytes ? (int)(height * width * pixelBytes) : throw Refusal.TooLarge(file, "bytes in a picture", Limits.BlockBytes);
+        long bytes = height * width * pixelBytes;
+        return bytes <= Limits.BlockBytes ? (int)bytes : throw Refusal.TooLarge(file, "bytes in a picture", Limits.BlockBytes);
     }
 
     /// <summary>Lists a picture that is decoded on first use, to [y, x, channel] with big-endian samples.</summary>
-    public static void Add(DataFile file, long height, long width, int channels, ElementType type, BlockDecoder decode)
+    public static void Add(FileContents file, long height, long width, int channels, ElementType type, BlockDecoder decode)
     {
         var pixels = file.Own(new DecodedBytes(file.Path, CheckedBytes(file.Path, height, width, channels * type.Size()), 1, decode));
         var array = new FlatArray(file.Path, pixels, 0, channels == 1 ? [height, width] : [height, width, channels], type, bigEndian: true);

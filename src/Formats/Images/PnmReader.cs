@@ -5,7 +5,7 @@ namespace SpadFast.Formats.Images;
 /// <summary>Binary PGM and PPM of 8 or 16 bits, which machine-vision cameras write.</summary>
 internal static class PnmReader
 {
-    public static void List(DataFile file)
+    public static void List(FileContents file)
     {
         byte[] head = file.Bytes.Read(0, (int)Math.Min(file.Bytes.Length, 1 << 16));
         long[] numbers = new long[3];
@@ -29,7 +29,8 @@ internal static class PnmReader
         }
 
         bool colour = head[1] == '6';
-        var pixels = new FlatArray(file.Path, file.Bytes, at + 1, colour ? [height, width, 3] : [height, width], white > byte.MaxValue ? ElementType.UInt16 : ElementType.UInt8, bigEndian: true);
+        ElementType type = white > byte.MaxValue ? ElementType.UInt16 : ElementType.UInt8;
+        var pixels = new FlatArray(file.Path, file.Bytes, at + 1, colour ? [height, width, 3] : [height, width], type, bigEndian: true);
         file.Add(Variable.Of("", pixels) with { PictureAxes = colour ? "yxc" : "yx" });
     }
 }

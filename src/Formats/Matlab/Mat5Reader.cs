@@ -4,15 +4,20 @@ using SpadFast.Formats.Bytes;
 
 namespace SpadFast.Formats.Matlab;
 
-/// <summary>MATLAB's version 5 format, which -v6 and -v7 write: nested, tagged elements. It reads forwards only, since a variable may be compressed.</summary>
-internal sealed class Mat5Reader(DataFile file, ByteSource bytes, bool bigEndian)
+/// <summary>
+/// MATLAB's version 5 format, which -v6 and -v7 write: nested, tagged elements. It reads forwards, since a variable may be compressed.
+/// </summary>
+internal sealed class Mat5Reader(FileContents file, ByteSource bytes, bool bigEndian)
 {
     private const int HeaderBytes = 128, Matrix = 14, Compressed = 15;
-    private const int CellClass = 1, StructClass = 2, OpaqueClass = 17;
+    private const int CellClass = 1, StructClass = 2, SparseClass = 5, OpaqueClass = 17;
     private const uint ComplexFlag = 0x800, LogicalFlag = 0x200;
 
     private static readonly string[] Classes =
-        ["unknown", "cell", "struct", "object", "text", "sparse", "double", "single", "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64", "function", "object"];
+    [
+        "unknown", "cell", "struct", "object", "text", "sparse", "double", "single", "int8", "uint8", "int16", "uint16", "int32", "uint32",
+        "int64", "uint64", "function", "object",
+    ];
 
     private static readonly ElementType?[] StoredTypes =
     [
@@ -20,17 +25,24 @@ internal sealed class Mat5Reader(DataFile file, ByteSource bytes, bool bigEndian
         ElementType.Float32, null, ElementType.Float64, null, null, ElementType.Int64, ElementType.UInt64,
     ];
 
-    public static void List(DataFile file)
+    public static void List(FileContents file)
     {
         bool bigEndian = file.Bytes.Read(HeaderBytes - 2, 1)[0] == 'M';
         var plain = new Mat5Reader(file, file.Bytes, bigEndian);
         for (long at = HeaderBytes; at < file.Bytes.Length;)
         {
+            if (at > HeaderBytes && file.Bytes.Length - at < 8 && file.Bytes.ReadUnsigned(at, (int)(file.Bytes.Length - at), false) == 0)
+            {
+                // Padding after the last variable.
+                break;
+            }
+
             Element element = plain.ReadElement(at, file.Bytes.Length);
             if (element.Type == Compressed)
             {
                 using var tag = new InflatedBytes(file.Bytes, element.Start, element.Bytes, 8);
-                InflatedBytes inflated = file.Own(new InflatedBytes(file.Bytes, element.Start, element.Bytes, 8 + (long)tag.ReadUnsigned(4, 4, bigEndian)));
+                long length = 8 + (long)tag.ReadUnsigned(4, 4, bigEndian);
+                InflatedBytes inflated = file.Own(new InflatedBytes(file.Bytes, element.Start, element.Bytes, length));
                 var reader = new Mat5Reader(file, inflated, bigEndian);
                 reader.ListMatrix(reader.ReadElement(0, inflated.Length), null, 0);
                 inflated.Rest();
@@ -115,7 +127,8 @@ internal sealed class Mat5Reader(DataFile file, ByteSource bytes, bool bigEndian
         }
 
         file.Add(Describe(header, name));
-        for (long index = 0, at = header.Body; header.Class == CellClass && length <= MatlabNames.MostListedElements && index < length; index++)
+        long listedCells = header.Class == CellClass && length <= MatlabNames.MostListedElements ? length : 0;
+        for (long index = 0, at = header.Body; index < listedCells; index++)
         {
             Element cell = ReadElement(at, header.End);
             ListMatrix(cell, MatlabNames.Cell(name, index), depth + 1);
@@ -128,7 +141,8 @@ internal sealed class Mat5Reader(DataFile file, ByteSource bytes, bool bigEndian
         Element width = ReadElement(header.Body, header.End);
         long nameBytes = Math.Max(1, Word(width.Start)), length = Shapes.Length(header.Shape);
         Element names = ReadElement(width.Next, header.End);
-        string[] fields = new string[names.Bytes / nameBytes <= Limits.Variables ? names.Bytes / nameBytes : throw Refusal.TooLarge(file.Path, "variables", Limits.Variables)];
+        long count = names.Bytes / nameBytes;
+        string[] fields = new string[count <= Limits.Variables ? count : throw Refusal.TooLarge(file.Path, "variables", Limits.Variables)];
         for (int field = 0; field < fields.Length; field++)
         {
             fields[field] = ReadText(names.Start + (field * nameBytes), nameBytes);
@@ -155,7 +169,13 @@ internal sealed class Mat5Reader(DataFile file, ByteSource bytes, bool bigEndian
         string kind = header.Class < Classes.Length ? Classes[header.Class] : Classes[0];
         if (header.Body == header.End && Shapes.Length(header.Shape) == 0 && (header.Class == 0 || MatlabNames.TypeOf(kind) is not null))
         {
-            return MatlabNames.Numbers(name, new FlatArray(file.NameOf(name), bytes, 0, header.Shape, ElementType.Float64), MatlabNames.TypeOf(kind) ?? ElementType.Float64);
+            var nothing = new FlatArray(file.NameOf(name), bytes, 0, header.Shape, ElementType.Float64);
+            return MatlabNames.Numbers(name, nothing, MatlabNames.TypeOf(kind) ?? ElementType.Float64);
+        }
+
+        if (header.Class == SparseClass)
+        {
+            return (header.Flags & ComplexFlag) != 0 ? new Variable(name, header.Shape, "complex sparse") : DescribeSparse(header, name);
         }
 
         if (header.Class == CellClass)
@@ -171,7 +191,7 @@ internal sealed class Mat5Reader(DataFile file, ByteSource bytes, bool bigEndian
         }
 
         Element data = ReadElement(header.Body, header.End);
-        if (data.Type >= StoredTypes.Length || StoredTypes[data.Type] is not { } stored || data.Bytes != Shapes.Length(header.Shape) * stored.Size())
+        if (TypeOf(data) is not { } stored || data.Bytes != Shapes.Length(header.Shape) * stored.Size())
         {
             throw Refusal.Damaged(file.Path, $"the data of {name} does not match its shape, {Shapes.Format(header.Shape)}");
         }
@@ -179,6 +199,30 @@ internal sealed class Mat5Reader(DataFile file, ByteSource bytes, bool bigEndian
         var numbers = new FlatArray(file.NameOf(name), bytes, data.Start, header.Shape, stored, bigEndian, columnMajor: true);
         return MatlabNames.Numbers(name, numbers, (header.Flags & LogicalFlag) != 0 ? ElementType.Bool : declared);
     }
+
+    // Three lists follow one another: each entry's row, each column's first entry, and each entry's value.
+    private Variable DescribeSparse(Header header, string name)
+    {
+        Element rows = ReadElement(header.Body, header.End);
+        Element firstEntries = ReadElement(rows.Next, header.End);
+        Element values = ReadElement(firstEntries.Next, header.End);
+        bool logical = (header.Flags & LogicalFlag) != 0;
+        NumericArray rowList = ListOf(rows, TypeOf(rows));
+
+        // MATLAB tags the bytes of a logical matrix as doubles.
+        NumericArray valueList = ListOf(values, logical && values.Bytes <= rowList.Length ? ElementType.UInt8 : TypeOf(values));
+        var numbers = SparseArray.Of(file.NameOf(name), header.Shape, ListOf(firstEntries, TypeOf(firstEntries)), rowList, valueList);
+        return MatlabNames.Sparse(name, numbers, logical);
+
+        FlatArray ListOf(Element list, ElementType? stored)
+        {
+            ElementType type = stored ?? throw Refusal.Damaged(file.Path, $"a list of the sparse matrix {name} holds no numbers");
+            ByteSource source = bytes is InflatedBytes inflated ? file.Own(inflated.Twin()) : bytes;
+            return new FlatArray(file.NameOf(name), source, list.Start, [list.Bytes / type.Size()], type, bigEndian);
+        }
+    }
+
+    private static ElementType? TypeOf(Element data) => (uint)data.Type < StoredTypes.Length ? StoredTypes[data.Type] : null;
 
     private CellLists ReadCells(Header header, string name)
     {

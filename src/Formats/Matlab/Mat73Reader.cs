@@ -1,47 +1,51 @@
-using System.Runtime.InteropServices;
-using PureHDF;
-using PureHDF.VOL.Native;
 using SpadFast.Formats.Arrays;
 using SpadFast.Formats.Hdf5;
 
 namespace SpadFast.Formats.Matlab;
 
 /// <summary>MATLAB's version 7.3: HDF5 with the axes reversed, structs as groups, and cells as references into the group #refs#.</summary>
-internal sealed class Mat73Reader(DataFile file, Hdf5File hdf5)
+internal sealed class Mat73Reader(FileContents file)
 {
-    public static void List(DataFile file)
+    public static void List(FileContents file)
     {
-        Hdf5File hdf5 = file.Own(new Hdf5File(file.Bytes));
-        var reader = new Mat73Reader(file, hdf5);
-        foreach (IH5Object child in hdf5.Guarded(() => hdf5.Root.Children().Where(child => !child.Name.StartsWith('#')).ToList()))
+        var reader = new Mat73Reader(file);
+        foreach ((string name, Hdf5Object item) in Members(new Hdf5Files(file).First.Root))
         {
-            hdf5.Guarded(() => reader.List(child, child.Name, 0));
+            reader.List(item, name, 0);
         }
     }
 
-    private static string? ClassOf(IH5Object item) => item.AttributeExists("MATLAB_class") ? item.Attribute("MATLAB_class").Read<string>().TrimEnd('\0') : null;
+    private static IEnumerable<(string Name, Hdf5Object Item)> Members(Hdf5Object group) =>
+        from link in @group.Links()
+        where !link.Name.StartsWith('#')
+        let item = @group.Follow(link)
+        where item is not null
+        select (link.Name, item);
 
-    private static bool HoldsReferences(IH5Object item) => item is NativeDataset { Type: { Class: H5DataTypeClass.Reference, Size: 8 } };
+    private static string? ClassOf(Hdf5Object item) => item.TextAttribute("MATLAB_class");
 
-    private void List(IH5Object item, string name, int depth)
+    private static bool HoldsReferences(Hdf5Object item) =>
+        item.IsDataset && Datatype.Read(item.Require(MessageType.Datatype)) is { Class: TypeClass.Reference, Size: 8 };
+
+    private void List(Hdf5Object item, string name, int depth)
     {
         if (depth > Limits.Nesting)
         {
             throw Refusal.TooLarge(file.Path, "levels of structs and cells", Limits.Nesting);
         }
 
-        if (item is NativeGroup group && ClassOf(item) is "struct" or null && group.Children().ToList() is [_, ..] fields)
+        if (item.IsGroup && ClassOf(item) is "struct" or null && Members(item).ToList() is [_, ..] fields)
         {
             // In a struct array each field is a list of references with no class of its own.
-            foreach (IH5Object field in fields)
+            foreach ((string field, Hdf5Object value) in fields)
             {
-                if (HoldsReferences(field) && ClassOf(field) is null)
+                if (HoldsReferences(value) && ClassOf(value) is null)
                 {
-                    ListStructArrayField(field, name, depth);
+                    ListStructArrayField(value, name, field, depth);
                 }
                 else
                 {
-                    List(field, $"{name}.{field.Name}", depth + 1);
+                    List(value, $"{name}.{field}", depth + 1);
                 }
             }
 
@@ -52,74 +56,108 @@ internal sealed class Mat73Reader(DataFile file, Hdf5File hdf5)
         file.Add(variable);
         if (variable.ReadCells is not null && Shapes.Length(variable.Shape) is > 0 and <= MatlabNames.MostListedElements)
         {
-            foreach ((int index, IH5Object cell) in Referenced((NativeDataset)item, name).Index())
+            foreach ((int index, Hdf5Object cell) in Referenced(item, name).Index())
             {
                 List(cell, MatlabNames.Cell(name, index), depth + 1);
             }
         }
     }
 
-    private void ListStructArrayField(IH5Object field, string name, int depth)
+    private void ListStructArrayField(Hdf5Object values, string name, string field, int depth)
     {
-        long[] shape = Hdf5Array.ShapeOf((NativeDataset)field, file.Path, reversed: true);
-        long length = Shapes.Length(shape);
-        if (length > MatlabNames.MostListedElements)
+        long length = Shapes.Length(new Dataset(values).Shape);
+        if (length is 0 or > MatlabNames.MostListedElements)
         {
-            file.Add(Describe(field, $"{name}.{field.Name}"));
+            file.Add(Describe(values, $"{name}.{field}"));
             return;
         }
 
-        foreach ((int index, IH5Object value) in Referenced((NativeDataset)field, name).Index())
+        foreach ((int index, Hdf5Object value) in Referenced(values, name).Index())
         {
-            List(value, MatlabNames.Field(name, index, length, field.Name), depth + 1);
+            List(value, MatlabNames.Field(name, index, length, field), depth + 1);
         }
     }
 
-    private Variable Describe(IH5Object item, string name)
+    private Variable Describe(Hdf5Object item, string name)
     {
         string? matlabClass = ClassOf(item);
         ElementType? declared = MatlabNames.TypeOf(matlabClass ?? "");
-        string kind = matlabClass switch { "char" => "text", "function_handle" => "function", "cell" or "struct" => matlabClass, _ => "object" };
-        if (item is not NativeDataset dataset)
+        string kind = matlabClass switch
         {
-            return item is NativeGroup group && item.AttributeExists("MATLAB_sparse")
-                ? new Variable(name, [(long)item.Attribute("MATLAB_sparse").Read<ulong>(), (long)group.Dataset("jc").Space.Dimensions[0] - 1], "sparse")
+            "char" => "text",
+            "function_handle" => "function",
+            "cell" or "struct" => matlabClass,
+            _ => "object",
+        };
+        if (!item.IsDataset)
+        {
+            return item.NumberAttribute("MATLAB_sparse") is double rows
+                ? DescribeSparse(item, name, (long)rows, logical: declared == ElementType.Bool)
                 : new Variable(name, [1, 1], kind);
         }
 
-        Variable stored = Hdf5Reader.Describe(file, hdf5, dataset, name, columnMajor: true);
-        if (item.AttributeExists("MATLAB_empty"))
+        Variable stored = Hdf5Reader.Describe(file, new Dataset(item), name, columnMajor: true);
+        if (item.HasAttribute("MATLAB_empty"))
         {
             // The dataset then holds the empty array's shape.
-            long[] shape = stored.Numbers is { Length: <= Limits.Axes } sizes ? [.. sizes.ReadAll<double>().Select(size => (long)size)] : [];
+            double[] sizes = stored.Numbers is { Length: <= Limits.Axes } list ? list.ReadAll<double>() : [];
+            long[] shape = [.. sizes.Select(size => (long)size)];
             shape = Shapes.CheckedLength(shape, file.Path) == 0 ? shape : [0, 0];
-            return declared is null && matlabClass != "canonical empty" ? new Variable(name, shape, kind)
-                : MatlabNames.Numbers(name, new FlatArray(file.NameOf(name), file.Bytes, 0, shape, ElementType.Float64), declared ?? ElementType.Float64);
+            var nothing = new FlatArray(file.NameOf(name), file.Bytes, 0, shape, ElementType.Float64);
+            return declared is null && matlabClass != "canonical empty"
+                ? new Variable(name, shape, kind)
+                : MatlabNames.Numbers(name, nothing, declared ?? ElementType.Float64);
         }
 
-        return HoldsReferences(item) ? new Variable(name, stored.Shape, "cell") { ReadCells = () => hdf5.Guarded(() => ReadCells(dataset, name)), FromMatlab = true }
+        ElementType type = declared ?? stored.Type;
+        return HoldsReferences(item)
+            ? new Variable(name, stored.Shape, "cell") { ReadCells = () => ReadCells(item, name), FromMatlab = true }
             : declared is null && matlabClass is not null ? new Variable(name, stored.Shape, kind)
-            : stored.Numbers is { } numbers ? MatlabNames.Numbers(name, numbers, declared ?? numbers.Type)
+            : stored.Numbers is not null ? stored with { Kind = type.Name(), Type = type, FromMatlab = true }
             : stored;
     }
 
-    private CellLists ReadCells(NativeDataset references, string name)
+    // A group of three lists: jc has each column's first entry, ir each entry's row, and data its value. With no entries, only jc is there.
+    private Variable DescribeSparse(Hdf5Object group, string name, long rows, bool logical)
+    {
+        Variable Part(string part) => group.Find(part) is { IsDataset: true } list
+            ? Hdf5Reader.Describe(file, new Dataset(list), name, columnMajor: true)
+            : Variable.Of(name, new FlatArray(file.NameOf(name), file.Bytes, 0, [0], ElementType.Float64));
+        NumericArray Whole(Variable part) => part.IsCutShort ? throw Refusal.CutShort(file.Path) : file.NumbersOf(part);
+        (NumericArray firstEntries, Variable values) = (Whole(Part("jc")), Part("data"));
+        long[] shape = [rows, firstEntries.Length - 1];
+        Shapes.CheckedLength(shape, file.Path);
+        return values.Kind == "complex"
+            ? new Variable(name, shape, "complex sparse")
+            : MatlabNames.Sparse(name, SparseArray.Of(file.NameOf(name), shape, firstEntries, Whole(Part("ir")), Whole(values)), logical);
+    }
+
+    private CellLists ReadCells(Hdf5Object references, string name)
     {
         var lists = new CellLists([0], []);
         string arrayName = file.NameOf(name);
-        foreach (IH5Object cell in Referenced(references, name).TakeWhile(_ => lists.Misfit is null))
+        foreach (Hdf5Object item in Referenced(references, name).TakeWhile(_ => lists.Misfit is null))
         {
-            MatlabNames.Append(lists, Describe(cell, name), arrayName);
+            Variable cell = Describe(item, name);
+            MatlabNames.Append(lists, cell.IsCutShort ? throw Refusal.CutShort(file.Path) : cell, arrayName);
         }
 
         return lists;
     }
 
-    private IEnumerable<IH5Object> Referenced(NativeDataset references, string name)
+    // A reference is the address of an object.
+    private IEnumerable<Hdf5Object> Referenced(Hdf5Object references, string name)
     {
-        long length = Shapes.Length(Hdf5Array.ShapeOf(references, file.Path, reversed: true));
-        ulong[] addresses = new ulong[length <= Limits.Items ? length : throw Refusal.TooLarge(file.NameOf(name), "cells", Limits.Items)];
-        references.Read(MemoryMarshal.AsBytes(addresses.AsSpan()));
-        return addresses.Select(hdf5.ObjectAt);
+        var addresses = new Dataset(references) { Type = new Datatype(TypeClass.Integer, 8, "address", ElementType.UInt64) };
+        long length = Shapes.Length(addresses.Shape);
+        if (length > Limits.Items)
+        {
+            throw Refusal.TooLarge(file.NameOf(name), "cells", Limits.Items);
+        }
+
+        Variable list = Hdf5Reader.Describe(file, addresses, name, columnMajor: false);
+        return list.IsCutShort
+            ? throw Refusal.CutShort(file.Path)
+            : file.NumbersOf(list).ReadAll<double>().Select(address => new Hdf5Object(references.File, (long)address));
     }
 }

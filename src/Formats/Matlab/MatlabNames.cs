@@ -19,11 +19,15 @@ internal static class MatlabNames
 
     public static string Cell(string name, long index) => $"{name}{{{index + 1}}}";
 
-    public static string Field(string name, long index, long length, string field) => length == 1 ? $"{name}.{field}" : $"{name}({index + 1}).{field}";
+    public static string Field(string name, long index, long length, string field) =>
+        length == 1 ? $"{name}.{field}" : $"{name}({index + 1}).{field}";
 
     /// <summary>MATLAB may store a class in a narrower type, so the two are given apart.</summary>
     public static Variable Numbers(string name, NumericArray numbers, ElementType declared) =>
         new(name, numbers.Shape, declared.Name()) { Numbers = numbers, Type = declared, FromMatlab = true };
+
+    public static Variable Sparse(string name, SparseArray numbers, bool logical) =>
+        Numbers(name, numbers, logical ? ElementType.Bool : ElementType.Float64) with { Kind = "sparse", IsSecondChoice = true };
 
     /// <summary>Appends the content of one cell, or notes that it is no list of numbers.</summary>
     public static void Append(CellLists lists, Variable cell, string arrayName)
@@ -41,6 +45,11 @@ internal static class MatlabNames
                 : throw Refusal.TooLarge(arrayName, "arrival times", Limits.ArrivalTimes));
         }
 
-        lists.Starts.Add(lists.Starts.Count <= Limits.Items ? lists.Values.Count : throw Refusal.TooLarge(arrayName, "cells", Limits.Items));
+        if (lists.Starts.Count > Limits.Items)
+        {
+            throw Refusal.TooLarge(arrayName, "cells", Limits.Items);
+        }
+
+        lists.Starts.Add(lists.Values.Count);
     }
 }

@@ -8,14 +8,16 @@ namespace SpadFast.Formats.NumPy;
 /// <summary>NumPy's .npy format, versions 1 to 3: a Python dictionary as text, then the elements.</summary>
 internal static class NpyReader
 {
-    public static void List(DataFile file) => file.Add(Read(file, file.Bytes, ""));
+    public static void List(FileContents file) => file.Add(Read(file, file.Bytes, ""));
 
-    public static Variable Read(DataFile file, ByteSource bytes, string name)
+    public static Variable Read(FileContents file, ByteSource bytes, string name)
     {
         byte[] lead = bytes.Read(0, 8);
         if (!lead.AsSpan(1).StartsWith("NUMPY"u8) || lead[6] is < 1 or > 3)
         {
-            throw Refusal.Damaged(bytes.Name, "it is not version 1, 2 or 3 of .npy");
+            throw lead.AsSpan(1).StartsWith("NUMPY"u8) && lead[6] > 3
+                ? Refusal.NotRead(bytes.Name, $"this is version {lead[6]} of .npy", "Load it in Python and save it as HDF5.")
+                : Refusal.Damaged(bytes.Name, "it does not begin like a .npy file");
         }
 
         int sizeBytes = lead[6] == 1 ? 2 : 4;
@@ -46,19 +48,63 @@ internal static class NpyReader
 
         bool bigEndian = code[0] == '>';
         code = code[0] is '<' or '>' or '|' or '=' ? code[1..] : code;
-        return int.TryParse(code.AsSpan(1), NumberStyles.None, CultureInfo.InvariantCulture, out int size) && ElementTypes.Of(code[0], size) is { } element
-            ? Variable.Of(name, new FlatArray(file.NameOf(name), bytes, 8 + sizeBytes + headerBytes, shape, element, bigEndian, fortran))
-            : new Variable(name, shape, code[0] switch
-            {
-                'c' => "complex",
-                'S' or 'U' or 'a' => "text",
-                'O' => "pickled object",
-                'V' => "record",
-                'M' or 'm' => "date",
-                'f' => "extended-precision",
-                _ => "unknown",
-            });
+        bool sized = int.TryParse(code.AsSpan(1), NumberStyles.None, CultureInfo.InvariantCulture, out int size);
+        if (!sized || ElementTypes.Of(code[0], size) is not { } element)
+        {
+            return new Variable(name, shape, OtherKind(code[0]));
+        }
+
+        long start = 8 + sizeBytes + headerBytes;
+        Variable Numbers(long[] sizes) =>
+            Variable.Of(name, new FlatArray(file.NameOf(name), bytes, start, sizes, element, bigEndian, fortran));
+        return bytes == file.Bytes && shape.Length > 1 ? AsWritten(bytes, start, shape, fortran, size, Numbers) : Numbers(shape);
     }
+
+    // A program that streams frames writes the header first, and may never come back to put the true count in it.
+    // A file that ends inside a frame was not left so by its writer, and stays refused.
+    private static Variable AsWritten(ByteSource bytes, long start, long[] shape, bool fortran, int size, Func<long[], Variable> numbers)
+    {
+        int slowest = fortran ? shape.Length - 1 : 0;
+        long[] held = [.. shape];
+        held[slowest] = 1;
+        long frameBytes = Shapes.Length(held) * size, promised = shape[slowest];
+        (long written, long spareBytes) = frameBytes == 0 ? (promised, 0) : Math.DivRem(bytes.Length - start, frameBytes);
+        held[slowest] = written;
+        if (written < promised && written > 0 && spareBytes == 0)
+        {
+            return numbers(held).StoppedEarly(bytes.Name, shape, written, promised);
+        }
+
+        if (written <= promised)
+        {
+            return numbers(shape);
+        }
+
+        string surplus = $"{bytes.Name}: the header counts {promised} frames, but";
+        if (promised == 0)
+        {
+            return numbers(held) with { Note = $"{surplus} {written} were written. Those are used." };
+        }
+
+        bool repeated = bytes.Read(start + (promised * frameBytes), (int)Math.Min(frameBytes, 6)) is [0x93, (byte)'N', (byte)'U', ..];
+        return numbers(shape) with
+        {
+            Note = repeated
+                ? $"{bytes.Name}: several arrays were saved one after another, and only the first is used. Stack the frames and save once."
+                : $"{surplus} the file has room for {written}. As in NumPy, only the first {promised} are used.",
+        };
+    }
+
+    private static string OtherKind(char letter) => letter switch
+    {
+        'c' => "complex",
+        'S' or 'U' or 'a' => "text",
+        'O' => "pickled object",
+        'V' => "record",
+        'M' or 'm' => "date",
+        'f' => "extended-precision",
+        _ => "unknown",
+    };
 
     private static long[]? ParseShape(string text)
     {

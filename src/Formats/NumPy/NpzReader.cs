@@ -4,19 +4,22 @@ using SpadFast.Formats.Bytes;
 
 namespace SpadFast.Formats.NumPy;
 
-/// <summary>NumPy's .npz, a zip archive of .npy files. ZipArchive neither tells where a stored entry lies nor checks a compressed one.</summary>
+/// <summary>NumPy's .npz, a zip archive of .npy files.</summary>
+/// <remarks>ZipArchive neither tells where a stored entry lies nor checks a compressed one.</remarks>
 internal static class NpzReader
 {
     private const int EndRecordBytes = 22, EntryBytes = 46, Stored = 0, Deflated = 8;
     private const long SeeZip64 = uint.MaxValue;
 
-    public static void List(DataFile file)
+    public static void List(FileContents file)
     {
         ByteSource bytes = file.Bytes;
+        List<string> names = [];
         for (long at = DirectoryStart(bytes); Field(bytes, at, 4) == 0x02014B50;)
         {
             int nameBytes = (int)Field(bytes, at + 28, 2), extraBytes = (int)Field(bytes, at + 30, 2);
             string name = Encoding.UTF8.GetString(bytes.Read(at + EntryBytes, nameBytes));
+            names.Add(name);
             if (name.EndsWith(".npy", StringComparison.Ordinal) && !name.StartsWith("__MACOSX/", StringComparison.Ordinal))
             {
                 ByteSource entry = file.Own(OpenEntry(bytes, at, at + EntryBytes + nameBytes, extraBytes));
@@ -25,6 +28,16 @@ internal static class NpzReader
             }
 
             at += EntryBytes + nameBytes + extraBytes + Field(bytes, at + 32, 2);
+        }
+
+        if (file.Variables.Count == 0 && names.Count > 0)
+        {
+            (string kind, string advice) =
+                names.Contains("xl/workbook.xml") ? ("an Excel workbook", "Save it as CSV.")
+                : names.Exists(name => name.EndsWith("/data.pkl", StringComparison.Ordinal))
+                    ? ("a PyTorch file", "Load it in Python and save the array with numpy.save.")
+                : ($"a zip archive of {Refusal.Some(names, 3)}", "Unpack it first.");
+            throw Refusal.NotRead(file.Path, $"this file is {kind}", advice);
         }
     }
 

@@ -15,21 +15,25 @@ internal static class JsonText
 
     public static JsonArray Array(IEnumerable<double> values) => [.. values.Select(Number)];
 
-    public static JsonObject Object(IEnumerable<KeyValuePair<string, double>> values) => new(values.Select(pair => KeyValuePair.Create(pair.Key, Number(pair.Value))));
+    public static JsonObject Object(IEnumerable<KeyValuePair<string, double>> values) =>
+        new(values.Select(pair => KeyValuePair.Create(pair.Key, Number(pair.Value))));
 
     public static JsonNode Need(this JsonNode node, string key) => node[key] ?? throw new FormatException($"it has no '{key}'.");
 
-    public static JsonNode Need(this JsonNode node, int index) => node.AsArray().ElementAtOrDefault(index) ?? throw new FormatException($"{node.GetPath()} is too short.");
+    public static JsonNode Need(this JsonNode node, int index) =>
+        node.AsArray().ElementAtOrDefault(index) ?? throw new FormatException($"{node.GetPath()} is too short.");
 
     /// <summary>Whether parsing or reading a node failed because of what the text held.</summary>
     public static bool IsMalformed(Exception exception) =>
-        exception is JsonException or FormatException or InvalidOperationException or (ArgumentException and not Engine.InvalidInputException);
+        exception is JsonException or FormatException or InvalidOperationException
+            or (ArgumentException and not Engine.InvalidInputException);
 
     /// <summary>With accents left readable. Not safe inside HTML.</summary>
     public static string Format(JsonNode node, bool indented = true)
     {
         using var bytes = new MemoryStream();
-        using (var writer = new Utf8JsonWriter(bytes, new JsonWriterOptions { Indented = indented, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        JavaScriptEncoder encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping;
+        using (var writer = new Utf8JsonWriter(bytes, new JsonWriterOptions { Indented = indented, NewLine = "\n", Encoder = encoder }))
         {
             node.WriteTo(writer);
         }

@@ -18,7 +18,12 @@ internal static class LenientJson
     {
         try
         {
-            var options = new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = Limits.Nesting };
+            var options = new JsonReaderOptions
+            {
+                AllowTrailingCommas = true,
+                CommentHandling = JsonCommentHandling.Skip,
+                MaxDepth = Limits.Nesting,
+            };
             var reader = new Utf8JsonReader(Encoding.UTF8.GetBytes(Repair(text)), options);
             reader.Read();
             object? value = ReadValue(ref reader, subject);
@@ -29,8 +34,9 @@ internal static class LenientJson
         {
             string[] lines = text.Split('\n');
             int line = (int)Math.Min(error.LineNumber ?? 0, lines.Length - 1);
-            throw Refusal.Of(subject, $"line {line + 1} is not valid JSON, or lists nest over {Limits.Nesting} deep: {Refusal.Quote(lines[line].Trim())}. "
-                + "Check the commas, quotes and brackets there and on the line before.", error);
+            string problem = $"line {line + 1} is not valid JSON, or lists nest over {Limits.Nesting} deep";
+            const string Advice = "Check the commas, quotes and brackets there and on the line before.";
+            throw Refusal.Of(subject, $"{problem}: {Refusal.Quote(lines[line].Trim())}. {Advice}", error);
         }
         catch (InvalidOperationException error)
         {
@@ -94,7 +100,8 @@ internal static class LenientJson
             }
             else
             {
-                end = at + (rest[0] is '"' or '\'' or '“' or '”' or '„' or '‘' ? AppendString(rest, json) : AppendBare(rest, previous == ':', json));
+                bool quoted = rest[0] is '"' or '\'' or '“' or '”' or '„' or '‘';
+                end = at + (quoted ? AppendString(rest, json) : AppendBare(rest, previous == ':', json));
                 previous = text[end - 1];
             }
         }
@@ -120,11 +127,13 @@ internal static class LenientJson
         {
             if (content[at] == '\\')
             {
-                escaped &= content[++at..] is ['\\' or '/', ..] || (content[at..] is ['u', _, _, _, _, ..] && !content.Slice(at + 1, 4).ContainsAnyExcept(HexDigits));
+                ReadOnlySpan<char> escape = content[++at..];
+                escaped &= escape is ['\\' or '/', ..] || (escape is ['u', _, _, _, _, ..] && !escape[1..5].ContainsAnyExcept(HexDigits));
             }
         }
 
-        json.Append('"').Append((escaped ? content.ToString() : content.ToString().Replace("\\", "\\\\")).Replace("\"", "\\\"")).Append('"');
+        string inner = escaped ? content.ToString() : content.ToString().Replace("\\", "\\\\");
+        json.Append('"').Append(inner.Replace("\"", "\\\"")).Append('"');
         return length + 2;
     }
 

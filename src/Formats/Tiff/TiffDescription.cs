@@ -5,7 +5,7 @@ namespace SpadFast.Formats.Tiff;
 /// <summary>The shapes that ImageJ, OME and tifffile note in a TIFF's description, since the format itself knows only pages.</summary>
 internal static class TiffDescription
 {
-    /// <summary>The sizes of the axes above a page, slowest first and without those of size 1, each with f for a series or c for channels.</summary>
+    /// <summary>The axes above a page, slowest first and without those of size 1. f is a series and c is channels.</summary>
     public static (long Size, char Letter)[]? PageAxes(string description)
     {
         (long Size, char Letter)[] axes;
@@ -17,7 +17,8 @@ internal static class TiffDescription
         }
         else if (description.IndexOf("DimensionOrder=\"XY", StringComparison.Ordinal) is int at and >= 0 && at + 21 <= description.Length)
         {
-            axes = [.. description.Substring(at + 18, 3).Reverse().Select(letter => (NumberAfter(description, $" Size{letter}=\"") ?? 1, letter == 'C' ? 'c' : 'f'))];
+            long Size(char letter) => NumberAfter(description, $" Size{letter}=\"") ?? 1;
+            axes = [.. description.Substring(at + 18, 3).Reverse().Select(letter => (Size(letter), letter == 'C' ? 'c' : 'f'))];
         }
         else
         {
@@ -30,7 +31,8 @@ internal static class TiffDescription
     /// <summary>The whole array's shape, from tifffile's {"shape": [...]}.</summary>
     public static long[]? Shape(string description)
     {
-        if (!description.StartsWith('{') || description.Split("\"shape\":", 2) is not [_, string rest] || rest.Split(['[', ']'], 3) is not [_, string list, _])
+        if (!description.StartsWith('{') || description.Split("\"shape\":", 2) is not [_, string rest]
+            || rest.Split(['[', ']'], 3) is not [_, string list, _])
         {
             return null;
         }
@@ -39,7 +41,10 @@ internal static class TiffDescription
         return shape.Length <= Limits.Axes && !shape.Contains(0) ? shape : null;
     }
 
-    private static long? NumberAfter(string text, string key) =>
-        text.IndexOf(key, StringComparison.Ordinal) is int at and >= 0
-        && int.TryParse(string.Concat(text.Skip(at + key.Length).TakeWhile(char.IsAsciiDigit)), CultureInfo.InvariantCulture, out int number) && number > 0 ? number : null;
+    private static long? NumberAfter(string text, string key)
+    {
+        int at = text.IndexOf(key, StringComparison.Ordinal);
+        string digits = at < 0 ? "" : string.Concat(text.Skip(at + key.Length).TakeWhile(char.IsAsciiDigit));
+        return int.TryParse(digits, CultureInfo.InvariantCulture, out int number) && number > 0 ? number : null;
+    }
 }

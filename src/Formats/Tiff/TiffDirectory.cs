@@ -59,6 +59,19 @@ internal sealed class TiffDirectory
         Next = Read(at, word);
     }
 
+    /// <summary>Whether a page's tags were written: they lie inside the file, and not in room that was only set aside.</summary>
+    public static bool IsWritten(ByteSource bytes, bool bigEndian, bool bigTiff, long offset)
+    {
+        int word = bigTiff ? 8 : 4, countBytes = bigTiff ? 8 : 2;
+        if (offset < 0 || offset > bytes.Length - countBytes)
+        {
+            return false;
+        }
+
+        long count = (long)Math.Min(bytes.ReadUnsigned(offset, countBytes, bigEndian), MostTags + 1);
+        return count > MostTags || (count > 0 && offset + countBytes + (count * (4 + (2 * word))) + word <= bytes.Length);
+    }
+
     public ByteSource Bytes { get; }
 
     public bool BigEndian { get; }
@@ -66,13 +79,17 @@ internal sealed class TiffDirectory
     /// <summary>Where the next page's tags are; 0 after the last.</summary>
     public long Next { get; }
 
+    /// <summary>Whether the values of every tag lie inside the file.</summary>
+    public bool IsWhole => entries.TrueForAll(entry => entry.Offset >= 0 && entry.Count <= (Bytes.Length - entry.Offset) / entry.Size);
+
     public long Count(TiffTag tag) => Find(tag).Count;
 
     public long? Number(TiffTag tag, long index = 0) =>
         Find(tag) is var entry && index < entry.Count ? Read(entry.Offset + (index * entry.Size), entry.Size) : null;
 
     /// <summary>The first MiB of a tag's bytes.</summary>
-    public byte[] Raw(TiffTag tag) => Find(tag) is { Size: 1 } entry ? Bytes.Read(entry.Offset, (int)Math.Min(entry.Count, Limits.HeaderBytes)) : [];
+    public byte[] Raw(TiffTag tag) =>
+        Find(tag) is { Size: 1 } entry ? Bytes.Read(entry.Offset, (int)Math.Min(entry.Count, Limits.HeaderBytes)) : [];
 
     public string Text(TiffTag tag) => Encoding.UTF8.GetString(Raw(tag));
 

@@ -11,7 +11,7 @@ namespace SpadFast.Formats.Tiff;
 /// <param name="Planes">Whether each sample has a plane of its own.</param>
 internal sealed record TiffLayout(long Height, long Width, long Samples, long Bits, long Format, bool Planes)
 {
-    /// <summary>The type that values are decoded to. Packed ones, such as those of 12 bits, keep their values in the next wider type.</summary>
+    /// <summary>What values are decoded to. Packed ones, such as those of 12 bits, keep their values in the next wider type.</summary>
     public ElementType? Type => Bits is < 1 or > 64 ? null : Format switch
     {
         1 or 4 => Bits == 64 || Bits <= 32 ? ElementTypes.Of('u', Bits <= 8 ? 1 : Bits <= 16 ? 2 : Bits <= 32 ? 4 : 8) : null,
@@ -31,8 +31,9 @@ internal sealed record TiffLayout(long Height, long Width, long Samples, long Bi
             throw Refusal.Damaged(page.Bytes.Name, $"a pixel has {samples} samples");
         }
 
-        bool equalBits = (page.Number(TiffTag.BitsPerSample, 1) ?? bits) == bits && (page.Number(TiffTag.BitsPerSample, samples - 1) ?? bits) == bits;
-        return new TiffLayout(
-            page.Number(TiffTag.Height) ?? 0, page.Number(TiffTag.Width) ?? 0, samples, equalBits ? bits : 0, page.Number(TiffTag.SampleFormat) ?? 1, samples > 1 && page.Number(TiffTag.Planar) == 2);
+        bool SameBits(long sample) => (page.Number(TiffTag.BitsPerSample, sample) ?? bits) == bits;
+        (long height, long width) = (page.Number(TiffTag.Height) ?? 0, page.Number(TiffTag.Width) ?? 0);
+        (long format, bool planes) = (page.Number(TiffTag.SampleFormat) ?? 1, samples > 1 && page.Number(TiffTag.Planar) == 2);
+        return new TiffLayout(height, width, samples, SameBits(1) && SameBits(samples - 1) ? bits : 0, format, planes);
     }
 }

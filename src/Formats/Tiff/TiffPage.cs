@@ -16,20 +16,26 @@ internal sealed class TiffPage
     public TiffPage(TiffDirectory tags, TiffLayout layout)
     {
         (this.tags, this.layout, size) = (tags, layout, layout.Type!.Value.Size());
-        (compression, predictor, tiled) = (tags.Number(TiffTag.Compression) ?? 1, tags.Number(TiffTag.Predictor) ?? 1, tags.Count(TiffTag.TileWidth) > 0);
+        (compression, predictor) = (tags.Number(TiffTag.Compression) ?? 1, tags.Number(TiffTag.Predictor) ?? 1);
+        tiled = tags.Count(TiffTag.TileWidth) > 0;
         Bytes = Picture.CheckedBytes(Name, layout.Height, layout.Width, layout.Samples * size);
         long width = tags.Number(TiffTag.TileWidth) ?? layout.Width;
-        long height = tiled ? tags.Number(TiffTag.TileHeight) ?? 0 : Math.Min(tags.Number(TiffTag.RowsPerStrip) is long rows and > 0 ? rows : long.MaxValue, layout.Height);
+        long stripRows = tags.Number(TiffTag.RowsPerStrip) is long rows and > 0 ? Math.Min(rows, layout.Height) : layout.Height;
+        long height = tiled ? tags.Number(TiffTag.TileHeight) ?? 0 : stripRows;
         blockSamples = layout.Planes ? 1 : (int)layout.Samples;
         Picture.CheckedBytes(Name, height, width, blockSamples * size);
         (blockWidth, blockHeight) = ((int)width, (int)height);
         (across, down) = ((int)((layout.Width + width - 1) / width), (int)((layout.Height + height - 1) / height));
         storedRowBytes = (int)(((width * blockSamples * layout.Bits) + 7) / 8);
         TiffCodecs.RequireKnown(Name, compression);
-        bool subsampled = tags.Number(TiffTag.Photometric) == 6 && compression != TiffCodecs.Jpeg;
-        if (subsampled || tags.Number(TiffTag.FillOrder) == 2 || predictor is < 1 or > 3 || (compression == TiffCodecs.Jpeg && layout.Bits != 8))
+        string? feature = tags.Number(TiffTag.Photometric) == 6 && compression != TiffCodecs.Jpeg ? "raw YCbCr"
+            : tags.Number(TiffTag.FillOrder) == 2 ? "reversed bits"
+            : predictor is < 1 or > 3 ? $"predictor {predictor}"
+            : compression == TiffCodecs.Jpeg && layout.Bits != 8 ? $"JPEG of {layout.Bits} bits"
+            : null;
+        if (feature is not null)
         {
-            throw Refusal.Of(Name, "this TIFF uses raw YCbCr, reversed bits, deep JPEG or an unknown predictor, which are not read. Save it as plain grey or RGB.");
+            throw Refusal.NotRead(Name, $"this TIFF uses {feature}", "Save it as plain grey or RGB.");
         }
     }
 
@@ -53,24 +59,32 @@ internal sealed class TiffPage
         return plain ? start : null;
     }
 
-    /// <summary>Refuses a page that promises more than its blocks can hold.</summary>
-    public void RequireWhole()
+    /// <summary>False if the page promises more than its blocks, or the file, can hold.</summary>
+    public bool IsWhole()
     {
-        long promised = 0;
+        long promised = 0, ratio = TiffCodecs.MostRatio(compression), fileBytes = tags.Bytes.Length;
         for (int block = 0; block < BlockCount; block++)
         {
+            (long offset, long length) = Locate(block);
             promised += StoredBytes(block);
-            if (StoredBytes(block) > (long)Locate(block).Length * TiffCodecs.MostRatio(compression) || promised > tags.Bytes.Length * TiffCodecs.MostRatio(compression))
+            bool inside = offset > 0 && length >= 0 && length <= fileBytes - offset;
+            if (!inside || StoredBytes(block) > length * ratio || promised > fileBytes * ratio)
             {
-                throw Refusal.CutShort(Name);
+                return false;
             }
         }
+
+        return true;
     }
 
     /// <summary>Fills the page with little-endian elements, in the order of <see cref="TiffLayout.Shape"/>.</summary>
     public void Decode(Span<byte> page)
     {
-        RequireWhole();
+        if (!IsWhole())
+        {
+            throw Refusal.CutShort(Name);
+        }
+
         int pixelBytes = blockSamples * size;
         byte[] stored = ArrayPool<byte>.Shared.Rent(StoredBytes(0)), unpacked = ArrayPool<byte>.Shared.Rent(blockWidth * pixelBytes);
         for (int block = 0; block < BlockCount; block++)
@@ -92,14 +106,19 @@ internal sealed class TiffPage
     }
 
     // The last strip may be shorter; tiles are padded.
-    private int StoredBytes(int block) => storedRowBytes * (tiled ? blockHeight : (int)Math.Min(blockHeight, layout.Height - (block % down * blockHeight)));
+    private int StoredBytes(int block) =>
+        storedRowBytes * (tiled ? blockHeight : (int)Math.Min(blockHeight, layout.Height - (block % down * blockHeight)));
 
     private (long Offset, int Length) Locate(int block)
     {
-        long offset = tags.Number(tiled ? TiffTag.TileOffsets : TiffTag.StripOffsets, block) ?? tags.Number(TiffTag.StripOffsets, block) ?? -1;
-        long length = compression == TiffCodecs.None ? StoredBytes(block) : tags.Number(tiled ? TiffTag.TileBytes : TiffTag.StripBytes, block) ?? tags.Number(TiffTag.StripBytes, block) ?? -1;
-        tags.Bytes.Require(offset > 0 ? offset : -1, length);
-        return (offset, length <= Limits.BlockBytes ? (int)length : throw Refusal.TooLarge(Name, "bytes in a picture", Limits.BlockBytes));
+        long offset = tags.Number(tiled ? TiffTag.TileOffsets : TiffTag.StripOffsets, block)
+            ?? tags.Number(TiffTag.StripOffsets, block) ?? -1;
+        long length = compression == TiffCodecs.None
+            ? StoredBytes(block)
+            : tags.Number(tiled ? TiffTag.TileBytes : TiffTag.StripBytes, block) ?? tags.Number(TiffTag.StripBytes, block) ?? -1;
+        return length <= Limits.BlockBytes
+            ? (offset, (int)Math.Max(length, -1))
+            : throw Refusal.TooLarge(Name, "bytes in a picture", Limits.BlockBytes);
     }
 
     private void ToElements(Span<byte> stored, Span<byte> elements)

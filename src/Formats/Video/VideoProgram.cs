@@ -29,7 +29,9 @@ internal sealed class VideoProgram : IDisposable
         catch (Win32Exception error)
         {
             throw new MissingDependencyException(
-                $"{path} is a video, and reading one needs ffmpeg and ffprobe, but {program} is not on the PATH. Install ffmpeg (apt install ffmpeg, winget install ffmpeg), or give the frames as images.", error);
+                $"{path} is a video, and reading one needs ffmpeg and ffprobe, but {program} is not on the PATH. "
+                + "Install ffmpeg (apt install ffmpeg, winget install ffmpeg), or give the frames as images.",
+                error);
         }
 
         process.StandardInput.Close();
@@ -43,7 +45,8 @@ internal sealed class VideoProgram : IDisposable
     public void RequireSuccess()
     {
         process.WaitForExit();
-        if (process.ExitCode != 0 || (complaint is { } text && (text.Contains("prematurely") || text.Contains("partial file") || text.Contains("truncat", StringComparison.OrdinalIgnoreCase))))
+        bool Says(string words) => complaint?.Contains(words, StringComparison.OrdinalIgnoreCase) == true;
+        if (process.ExitCode != 0 || Says("prematurely") || Says("partial file") || Says("truncat"))
         {
             throw Failure();
         }
@@ -53,8 +56,8 @@ internal sealed class VideoProgram : IDisposable
     public InvalidInputException Failure()
     {
         process.WaitForExit();
-        string said = complaint is null ? "it ends before its last frame" : $"ffmpeg says: {complaint.Split("] ", 2)[^1].Replace($"file:{path}: ", "").TrimEnd('.')}";
-        return Refusal.Damaged(path, said);
+        string? said = complaint?.Split("] ", 2)[^1].Replace($"file:{path}: ", "").TrimEnd('.');
+        return Refusal.Damaged(path, said is null ? "it ends before its last frame" : $"ffmpeg says: {said}");
     }
 
     public void Dispose()

@@ -4,7 +4,8 @@ namespace SpadFast.Hvsr.Checkpoints;
 
 /// <summary>
 /// A file written by torch.save, in its zip or its legacy form. Values are read only on request, so an optimizer's
-/// state costs nothing. A damaged file gives <see cref="InvalidDataException"/>, <see cref="EndOfStreamException"/> or <see cref="OverflowException"/>.
+/// state costs nothing. A damaged file gives <see cref="InvalidDataException"/>,
+/// <see cref="EndOfStreamException"/> or <see cref="OverflowException"/>.
 /// </summary>
 internal sealed class Checkpoint : IDisposable
 {
@@ -76,7 +77,8 @@ internal sealed class Checkpoint : IDisposable
 
     public void Dispose() => archive?.Dispose();
 
-    private static InvalidDataException NotFromTorch() => new("it does not start as files from torch.save do; a failed download may have left a web page or a Git LFS pointer");
+    private static InvalidDataException NotFromTorch() =>
+        new("it does not start as files from torch.save do; a failed download may have left a web page or a Git LFS pointer");
 
     private static ZipArchive OpenZip(Stream file)
     {
@@ -110,7 +112,8 @@ internal sealed class Checkpoint : IDisposable
     private static Dictionary<string, StoredTensor> StateDictionary(object? top)
     {
         static Dictionary<string, object?> Items(object? value) =>
-            value as Dictionary<string, object?> ?? (value as PickledCall)?.Items ?? throw new InvalidDataException("it holds no dictionary of tensors");
+            value as Dictionary<string, object?> ?? (value as PickledCall)?.Items
+                ?? throw new InvalidDataException("it holds no dictionary of tensors");
 
         var tensors = new Dictionary<string, StoredTensor>();
         foreach ((string key, object? value) in Items(Items(top).GetValueOrDefault("state_dict", top)))
@@ -136,10 +139,12 @@ internal sealed class Checkpoint : IDisposable
         PickleReader.Read(file);
         List<PersistentId> references = [];
         object? top = PickleReader.Read(file, references);
-        Dictionary<string, Storage> storages = references.Select(Storage.From).DistinctBy(storage => storage.Key).ToDictionary(storage => storage.Key);
+        IEnumerable<Storage> used = references.Select(Storage.From).DistinctBy(storage => storage.Key);
+        Dictionary<string, Storage> storages = used.ToDictionary(storage => storage.Key);
         foreach (object? key in PickleReader.Read(file) as List<object?> ?? [])
         {
-            Storage storage = storages.GetValueOrDefault(key as string ?? "") ?? throw new InvalidDataException("it lists a storage that no tensor uses");
+            Storage storage = storages.GetValueOrDefault(key as string ?? "")
+                ?? throw new InvalidDataException("it lists a storage that no tensor uses");
             long start = file.Position + sizeof(long);
             legacyStorages[storage.Key] = storage.Bytes <= file.Length - start ? (start, storage.Bytes) : throw new EndOfStreamException();
             file.Position = start + storage.Bytes;

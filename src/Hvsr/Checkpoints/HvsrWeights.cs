@@ -17,7 +17,8 @@ internal static class HvsrWeights
     {
         if (!File.Exists(path))
         {
-            throw new InvalidInputException($"{path}: no such weights file. HVSR needs its authors' hvsr_tartan.pth; docs/hvsr.md says where to get it.");
+            throw new InvalidInputException(
+                $"{path}: no such weights file. HVSR needs its authors' hvsr_tartan.pth; docs/hvsr.md says where to get it.");
         }
 
         string subject = "this is not a readable PyTorch checkpoint";
@@ -49,13 +50,17 @@ internal static class HvsrWeights
     private static Weight ReadChecked(Checkpoint checkpoint, string name, long[] shape)
     {
         StoredTensor tensor = checkpoint.Tensors.GetValueOrDefault(Prefix + name) ?? checkpoint.Tensors.GetValueOrDefault(name)
-            ?? throw new InvalidDataException($"it is missing from the file's {checkpoint.Tensors.Count} tensors. HVSR needs hvsr_tartan.pth, not another network's weights");
+            ?? throw new InvalidDataException($"it is missing from the file's {checkpoint.Tensors.Count} tensors. "
+                + "HVSR needs hvsr_tartan.pth, not another network's weights");
         if (!tensor.Shape.SequenceEqual(shape))
         {
-            throw new InvalidDataException($"its shape is ({string.Join(", ", tensor.Shape)}), and HVSR needs ({string.Join(", ", shape)})");
+            throw new InvalidDataException(
+                $"its shape is ({string.Join(", ", tensor.Shape)}), and HVSR needs ({string.Join(", ", shape)})");
         }
 
         float[] values = checkpoint.Read(tensor);
-        return Array.TrueForAll(values, float.IsFinite) ? new Weight(shape, values) : throw new InvalidDataException("it holds NaN or infinity");
+        return Array.TrueForAll(values, float.IsFinite)
+            ? new Weight(shape, values)
+            : throw new InvalidDataException("it holds NaN or infinity");
     }
 }

@@ -43,7 +43,9 @@ internal sealed class PickleReader
 
     private object? Top => stack.Count > 0 ? stack[^1] : throw Damaged();
 
-    /// <summary>Reads one pickle, and leaves the stream just after it. Its references to outside data are added to <paramref name="references"/>.</summary>
+    /// <summary>
+    /// Reads one pickle, and leaves the stream just after it. Its references to outside data are added to <paramref name="references"/>.
+    /// </summary>
     public static object? Read(Stream stream, List<PersistentId>? references = null)
     {
         var reader = new PickleReader(stream);
@@ -120,7 +122,8 @@ internal sealed class PickleReader
         PickleOpcode.Tuple or PickleOpcode.FrozenSet => PopToMark(),
         PickleOpcode.EmptyList or PickleOpcode.EmptySet => new List<object?>(),
         PickleOpcode.EmptyDictionary => new Dictionary<string, object?>(),
-        PickleOpcode.Get1 or PickleOpcode.Get4 => memo.TryGetValue(Unsigned(opcode == PickleOpcode.Get1 ? 1 : 4), out object? kept) ? kept : throw Damaged(),
+        PickleOpcode.Get1 or PickleOpcode.Get4 =>
+            memo.TryGetValue(Unsigned(opcode == PickleOpcode.Get1 ? 1 : 4), out object? kept) ? kept : throw Damaged(),
         PickleOpcode.Global => new PickledName(Line(), Line()),
         PickleOpcode.StackGlobal => Pop(2) is [string module, string name] ? new PickledName(module, name) : throw Damaged(),
         PickleOpcode.Reduce or PickleOpcode.NewObject => Call(Pop(2)),
@@ -129,7 +132,8 @@ internal sealed class PickleReader
         _ => throw new InvalidDataException($"its pickle has the opcode 0x{(int)opcode:X2}, which torch.save does not write"),
     };
 
-    private static PickledCall Call(object?[] parts) => parts[1] is object?[] arguments ? new PickledCall(parts[0], arguments) : throw Damaged();
+    private static PickledCall Call(object?[] parts) =>
+        parts[1] is object?[] arguments ? new PickledCall(parts[0], arguments) : throw Damaged();
 
     // Longer integers, such as the legacy form's magic number, stay as their bytes.
     private static object Integer(byte[] bytes) => bytes.Length <= 8 ? (long)new System.Numerics.BigInteger(bytes) : bytes;

@@ -18,7 +18,8 @@ internal sealed record Storage(string Key, string Type, long Length)
     public long Bytes => checked(Length * ElementBytes);
 
     /// <summary>Reads ("storage", type, key, device, length, ...). The device does not matter.</summary>
-    public static Storage From(PersistentId id) => id.Value is object?[] and ["storage", PickledName type, string key, _, long length and >= 0, ..]
+    public static Storage From(PersistentId id) =>
+        id.Value is object?[] and ["storage", PickledName type, string key, _, long length and >= 0, ..]
         ? new Storage(key, type.Name, length)
         : throw new InvalidDataException("it refers to something other than a tensor's storage");
 }

@@ -11,7 +11,7 @@ internal static class Compression
     private const int Quarters = 4;
     private const int EdgeCount = (2 * Quarters) + 3;
     private const double CountThreshold = 10;
-    private const double WindowShareOfMaximum = 0.1;
+    private const double WindowFractionOfMaximum = 0.1;
 
     public static Tensor Peaks(Tensor compressed) => compressed.narrow(0, 0, Quarters);
 
@@ -27,7 +27,7 @@ internal static class Compression
         Tensor counts = histograms.masked_fill(histograms.le(CountThreshold), 0);
         Tensor bin = arange(bins, ScalarType.Int64, counts.device);
         Tensor maximum = counts.amax([-1], keepdim: true);
-        Tensor weak = counts.lt(maximum * WindowShareOfMaximum);
+        Tensor weak = counts.lt(maximum * WindowFractionOfMaximum);
         Tensor start = bin.masked_fill(weak, bins).amin([-1], keepdim: true);
         Tensor end = bin.masked_fill(weak, -1).amax([-1], keepdim: true) + 1;
         Tensor quarter = (end - start).div(Quarters, RoundingMode.floor) + 1;

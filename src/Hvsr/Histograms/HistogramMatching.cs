@@ -7,7 +7,9 @@ internal static class HistogramMatching
 {
     private const double TotalFloor = 0.001;
 
-    /// <summary>For each patch, [row, column], the mean area between the two cumulative histograms in bins, or -1 if it has no counts.</summary>
+    /// <summary>
+    /// For each patch, [row, column], the mean area between the two cumulative histograms in bins, or -1 if it has no counts.
+    /// </summary>
     public static Tensor Error(Tensor depth, Tensor brightness, Tensor compressed, int bins)
     {
         using var scope = NewDisposeScope();

@@ -23,7 +23,13 @@ internal sealed class Convolution
     private readonly long[] padding;
 
     /// <summary><paramref name="pickOutputs"/> selects or reorders the first axis of the weight and the bias.</summary>
-    public Convolution(Parameters parameters, string name, Activation activation, int stride = 1, ScalarType? type = null, Func<Tensor, Tensor>? pickOutputs = null)
+    public Convolution(
+        Parameters parameters,
+        string name,
+        Activation activation,
+        int stride = 1,
+        ScalarType? type = null,
+        Func<Tensor, Tensor>? pickOutputs = null)
     {
         weight = parameters.Get($"{name}.weight", type ?? parameters.ConvolutionType, pickOutputs);
         bias = parameters.Get($"{name}.bias", weight.dtype, pickOutputs);

@@ -40,16 +40,19 @@ internal sealed class DeformableConvolution(Parameters parameters, string name)
         // Without aligned corners the grid can also express a position beside an image that is one pixel wide.
         Tensor grid = stack([x.mul_(2).add_(1).div_(width), y.mul_(2).add_(1).div_(height)], 4).sub_(1).flatten(0, 1).transpose(0, 1);
         Tensor grouped = input.view(height, width, groups, GroupChannels).permute(2, 3, 0, 1);
-        Tensor columns = nn.functional.grid_sample(grouped, grid, GridSampleMode.Bilinear, GridSamplePaddingMode.Zeros, align_corners: false);
+        Tensor columns = nn.functional.grid_sample(
+            grouped, grid, GridSampleMode.Bilinear, GridSamplePaddingMode.Zeros, align_corners: false);
         columns.mul_(masks.flatten(0, 1).transpose(0, 1).unsqueeze(1));
-        return scope.MoveToOuter(Weigh(columns.reshape(1, -1, height * width, Taps).transpose(2, 3)).reshape(1, -1, height, width).ChannelsLast());
+        Tensor weighed = Weigh(columns.reshape(1, -1, height * width, Taps).transpose(2, 3));
+        return scope.MoveToOuter(weighed.reshape(1, -1, height, width).ChannelsLast());
     }
 
     private unsafe Tensor ApplyInBands(Tensor input, Tensor offsets, Tensor masks)
     {
         using var scope = NewDisposeScope();
         int height = (int)input.shape[0], width = (int)input.shape[1], channels = (int)input.shape[2], pixels = height * width;
-        var sampler = new DeformableSampler((float*)input.contiguous().Address(), (float*)offsets.contiguous().Address(), (float*)masks.contiguous().Address(), height, width, channels);
+        static float* Start(Tensor values) => (float*)values.contiguous().Address();
+        var sampler = new DeformableSampler(Start(input), Start(offsets), Start(masks), height, width, channels);
         Tensor columns = empty([Math.Min(BandPixels, pixels) * Taps * channels], ScalarType.Float32);
         Tensor output = empty([1, height, width, weight.shape[0]], weight.dtype);
         for (int first = 0; first < pixels; first += BandPixels)
@@ -57,7 +60,8 @@ internal sealed class DeformableConvolution(Parameters parameters, string name)
             using var band = NewDisposeScope();
             int count = Math.Min(BandPixels, pixels - first);
             sampler.Sample(first, count, (float*)columns.Address());
-            output.view(pixels, -1).narrow(0, first, count).copy_(Weigh(columns.narrow(0, 0, count * Taps * channels).view(1, Taps, count, channels).permute(0, 3, 1, 2)).view(-1, count).t());
+            Tensor samples = columns.narrow(0, 0, count * Taps * channels).view(1, Taps, count, channels).permute(0, 3, 1, 2);
+            output.view(pixels, -1).narrow(0, first, count).copy_(Weigh(samples).view(-1, count).t());
         }
 
         return scope.MoveToOuter(output.permute(0, 3, 1, 2));

@@ -31,11 +31,14 @@ internal readonly unsafe struct DeformableSampler(float* input, float* offsets, 
             int* place = places;
             for (int channel = 0; channel < channels; channel += GroupChannels)
             {
-                for (float* column = columns + channel, end = column + (Taps * count * channels); column < end; column += count * channels, weight += 2, place += 2, mask++)
+                float* column = columns + channel, end = column + (Taps * count * channels);
+                for (; column < end; column += count * channels, weight += 2, place += 2, mask++)
                 {
                     float* top = input + channel + place[0], bottom = input + channel + place[padded];
-                    Vector256<float> upper = (Vector256.Load(top + place[1]) * weight[1]) + (Vector256.Load(top + place[padded + 1]) * weight[padded + 1]);
-                    Vector256<float> lower = (Vector256.Load(bottom + place[1]) * weight[1]) + (Vector256.Load(bottom + place[padded + 1]) * weight[padded + 1]);
+                    Vector256<float> upper = (Vector256.Load(top + place[1]) * weight[1])
+                        + (Vector256.Load(top + place[padded + 1]) * weight[padded + 1]);
+                    Vector256<float> lower = (Vector256.Load(bottom + place[1]) * weight[1])
+                        + (Vector256.Load(bottom + place[padded + 1]) * weight[padded + 1]);
                     (((upper * weight[0]) + (lower * weight[padded])) * *mask).Store(column);
                 }
             }
@@ -56,7 +59,8 @@ internal readonly unsafe struct DeformableSampler(float* input, float* offsets, 
         Vector256<int> pitch = Vector256.ConvertToInt32Native(Pairs(width, 1)) * channels;
         for (int at = 0; at < length; at += Vector256<float>.Count)
         {
-            Vector256<float> position = origin + Vector256.Load(taps + at) + Vector256.Load(moves + at), low = Vector256.Floor(position), share = position - low;
+            Vector256<float> position = origin + Vector256.Load(taps + at) + Vector256.Load(moves + at);
+            Vector256<float> low = Vector256.Floor(position), share = position - low;
             Vector256<float> hasLow = Vector256.GreaterThan(low, -one) & Vector256.LessThan(low, size);
             Vector256<float> hasHigh = Vector256.GreaterThanOrEqual(low, -one) & Vector256.LessThan(low + one, size);
             Vector256<int> place = Vector256.ConvertToInt32Native(low) * pitch;

@@ -9,7 +9,8 @@ namespace SpadFast.Hvsr.Network;
 /// <param name="Encoded">The first stage's encoding of each guide.</param>
 /// <param name="Brightness">Each guide's mean over its channels, [y, x].</param>
 /// <param name="Positions">The six channels that tell the second stage where a pixel lies in the image and in its patch.</param>
-internal sealed record GuideWork(ClipFlows FirstFlows, ClipFlows SecondFlows, Tensor[] Encoded, Tensor[] Brightness, Tensor Positions) : IDisposable
+internal sealed record GuideWork(
+    ClipFlows FirstFlows, ClipFlows SecondFlows, Tensor[] Encoded, Tensor[] Brightness, Tensor Positions) : IDisposable
 {
     public IEnumerable<Tensor> Tensors =>
         new[] { FirstFlows, SecondFlows }

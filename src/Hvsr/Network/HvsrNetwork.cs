@@ -75,13 +75,20 @@ internal sealed class HvsrNetwork : IClipNetwork
         }
 
         Tensor[] Propagate(string name, NetworkStage stage, ClipFlows flows, params Tensor[][] inputs) => stage.Propagate(
-            [.. compressed.Select((_, frame) => inputs.Select(input => input[frame]).ToArray())], flows, set => Observer?.Invoke(name, set), cancellation);
+            [.. compressed.Select((_, frame) => inputs.Select(input => input[frame]).ToArray())],
+            flows,
+            set => Observer?.Invoke(name, set),
+            cancellation);
 
-        Tensor[] peaks = EachFrame("peaks", frame => Sampling.Repeat(Compression.Peaks(compressed[frame]).unsqueeze(0) / (bins - 1), NetworkLayout.Patch / NetworkLayout.FeatureStride));
+        Tensor[] peaks = EachFrame("peaks", frame =>
+            Sampling.Repeat(
+                Compression.Peaks(compressed[frame]).unsqueeze(0) / (bins - 1), NetworkLayout.Patch / NetworkLayout.FeatureStride));
         Tensor[] features = Propagate("features 1", first, guides.FirstFlows, peaks, guides.Encoded);
         Tensor[] coarse = EachFrame("prediction 1", frame => first.Predict(features[frame], peaks[frame]));
-        Tensor[] errors = EachFrame("matching error", frame => HistogramMatching.Error(coarse[frame][0, 0], guides.Brightness[frame], compressed[frame], bins));
-        Tensor[] encoded = EachFrame("encoded 2", frame => second.Encode(coarse[frame], guides.Positions, Sampling.Repeat(errors[frame].unsqueeze(0).unsqueeze(0), NetworkLayout.Patch)));
+        Tensor[] errors = EachFrame("matching error", frame =>
+            HistogramMatching.Error(coarse[frame][0, 0], guides.Brightness[frame], compressed[frame], bins));
+        Tensor[] encoded = EachFrame("encoded 2", frame =>
+            second.Encode(coarse[frame], guides.Positions, Sampling.Repeat(errors[frame].unsqueeze(0).unsqueeze(0), NetworkLayout.Patch)));
         Tensor[] refined = Propagate("features 2", second, guides.SecondFlows, peaks, encoded, features);
         features.Concat(encoded).DisposeAll();
         Tensor[] fine = EachFrame("prediction 2", frame => second.Predict(refined[frame], peaks[frame]));
@@ -107,6 +114,7 @@ internal sealed class HvsrNetwork : IClipNetwork
         Tensor y = arange(height, ScalarType.Float32, device).view(-1, 1).expand(height, width);
         Tensor x = arange(width, ScalarType.Float32, device).expand(height, width);
         Tensor withinY = y.remainder(Patch), withinX = x.remainder(Patch);
-        return stack([y / height, x / width, withinY / Patch, withinX / Patch, (y - withinY) / height, (x - withinX) / width]).unsqueeze(0).ChannelsLast();
+        Tensor[] planes = [y / height, x / width, withinY / Patch, withinX / Patch, (y - withinY) / height, (x - withinX) / width];
+        return stack(planes).unsqueeze(0).ChannelsLast();
     }
 }

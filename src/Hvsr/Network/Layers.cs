@@ -7,7 +7,9 @@ internal delegate Tensor Layer(Tensor input);
 
 internal static class Layers
 {
-    /// <summary>Runs layers in turn. It frees <paramref name="input"/> and each later value once used: at the paper's size one takes 235 MB.</summary>
+    /// <summary>
+    /// Runs layers in turn. It frees <paramref name="input"/> and each later value once used: at the paper's size one takes 235 MB.
+    /// </summary>
     public static Tensor Through(this Tensor input, params ReadOnlySpan<Layer> layers)
     {
         foreach (Layer layer in layers)

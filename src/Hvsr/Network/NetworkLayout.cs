@@ -4,7 +4,7 @@ namespace SpadFast.Hvsr.Network;
 internal static class NetworkLayout
 {
     /// <summary>Pixels along one side of the patch that a histogram covers.</summary>
-    public const int Patch = Engine.Clips.NetworkPlan.Patch;
+    public const int Patch = Engine.Schedules.Clips.NetworkPlan.Patch;
 
     /// <summary>Pixels along one side of a feature.</summary>
     public const int FeatureStride = 4;
@@ -36,7 +36,8 @@ internal static class NetworkLayout
             }
         }
 
-        foreach ((string stage, int encoderInputs, int featureInputs) in (ReadOnlySpan<(string, int, int)>)[("hg_1", 3, 68), ("hg_2", 9, 132)])
+        (string, int, int)[] stages = [("hg_1", 3, 68), ("hg_2", 9, 132)];
+        foreach ((string stage, int encoderInputs, int featureInputs) in stages)
         {
             tensors.Add(($"spynet.{stage}.mean", [1, 3, 1, 1]));
             tensors.Add(($"spynet.{stage}.std", [1, 3, 1, 1]));
@@ -44,7 +45,8 @@ internal static class NetworkLayout
             {
                 for (int layer = 0; layer < FlowChannels.Length - 1; layer++)
                 {
-                    Convolution($"spynet.{stage}.basic_module.{level}.basic_module.{layer}.conv", FlowChannels[layer], FlowChannels[layer + 1], kernel: 7);
+                    string name = $"spynet.{stage}.basic_module.{level}.basic_module.{layer}.conv";
+                    Convolution(name, FlowChannels[layer], FlowChannels[layer + 1], kernel: 7);
                 }
             }
 

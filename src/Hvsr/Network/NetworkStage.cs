@@ -24,25 +24,33 @@ internal sealed class NetworkStage
 
         // Outputs in the order (row, column, channel) turn the pixel shuffle into a copy of whole runs.
         Layer Upsampling(string name) => new Convolution(
-            parameters, $"{name}.upsample_conv", Activation.LeakyRelu, pickOutputs: all => all.unflatten(0, -1, 4).transpose(0, 1).flatten(0, 1)).AsLayer();
+            parameters,
+            $"{name}.upsample_conv",
+            Activation.LeakyRelu,
+            pickOutputs: all => all.unflatten(0, -1, 4).transpose(0, 1).flatten(0, 1)).AsLayer();
 
         spyNet = new SpyNet(parameters, $"spynet.{stage}");
         string guide = $"conv_guide_init.{stage}", final = $"final_pred.{stage}";
 
         // Depth and position enter here, and bfloat16 would round them to 8 bits.
         encoderEntry = new Convolution(parameters, $"{guide}.0", Activation.LeakyRelu, type: ScalarType.Float32);
-        encoder = [Leaky($"{guide}.2", 2), Stack(new(parameters, $"{guide}.4")), Leaky($"{guide}.5", 2), Stack(new(parameters, $"{guide}.7"))];
+        encoder =
+            [Leaky($"{guide}.2", 2), Stack(new(parameters, $"{guide}.4")), Leaky($"{guide}.5", 2), Stack(new(parameters, $"{guide}.7"))];
         featureExtraction = new ResidualStack(parameters, $"feat_extract.{stage}");
         branches = [.. NetworkLayout.Branches.Select(branch => new PropagationBranch(parameters, stage, branch))];
         reconstruction = new ResidualStack(parameters, $"reconstruction.{stage}");
-        head = [Upsampling($"{final}.0"), Shuffle, Upsampling($"{final}.2"), Shuffle, Leaky($"{final}.4"), new Convolution(parameters, $"{final}.6", Activation.None).AsLayer()];
+        var prediction = new Convolution(parameters, $"{final}.6", Activation.None).AsLayer();
+        head = [Upsampling($"{final}.0"), Shuffle, Upsampling($"{final}.2"), Shuffle, Leaky($"{final}.4"), prediction];
     }
 
-    public ClipFlows Flows(Tensor[] guides, CancellationToken cancellation) => new(FlowsTowards(+1, guides, cancellation), FlowsTowards(-1, guides, cancellation));
+    public ClipFlows Flows(Tensor[] guides, CancellationToken cancellation) =>
+        new(FlowsTowards(+1, guides, cancellation), FlowsTowards(-1, guides, cancellation));
 
     public Tensor Encode(params Tensor[] inputs) => encoderEntry.Apply(inputs).Through(encoder);
 
-    /// <summary>The reconstructed features of each frame, from its inputs. <paramref name="observe"/> sees every set of features on the way.</summary>
+    /// <summary>
+    /// The reconstructed features of each frame, from its inputs. <paramref name="observe"/> sees every set of features on the way.
+    /// </summary>
     public Tensor[] Propagate(Tensor[][] inputs, ClipFlows flows, Action<Tensor[]>? observe, CancellationToken cancellation)
     {
         List<Tensor[]> features = [[.. inputs.Select(featureExtraction.Apply)]];
@@ -75,7 +83,8 @@ internal sealed class NetworkStage
     {
         using var scope = NewDisposeScope();
         long height = input.shape[2], width = input.shape[3];
-        return scope.MoveToOuter(input.permute(0, 2, 3, 1).reshape(height, width, 2, -1).transpose(1, 2).reshape(1, 2 * height, 2 * width, -1).permute(0, 3, 1, 2));
+        Tensor rows = input.permute(0, 2, 3, 1).reshape(height, width, 2, -1).transpose(1, 2);
+        return scope.MoveToOuter(rows.reshape(1, 2 * height, 2 * width, -1).permute(0, 3, 1, 2));
     }
 
     // The frame visited before frame t is t + step.
@@ -86,7 +95,8 @@ internal sealed class NetworkStage
         {
             int frame = step > 0 ? guides.Length - 1 - visit : visit;
             Tensor first = spyNet.FeatureFlow(guides[frame], guides[frame + step], cancellation);
-            flows[frame] = new FlowPair(first, visit == 1 ? zeros_like(first) : Sampling.Warp(flows[frame + step].First, first).add_(first));
+            Tensor second = visit == 1 ? zeros_like(first) : Sampling.Warp(flows[frame + step].First, first).add_(first);
+            flows[frame] = new FlowPair(first, second);
         }
 
         return flows;

@@ -5,7 +5,9 @@ using static TorchSharp.torch;
 
 namespace SpadFast.Hvsr.Network;
 
-/// <summary>Hands the modules their weights by checkpoint name, on one device, owns those tensors, and counts the work done with them.</summary>
+/// <summary>
+/// Hands the modules their weights by checkpoint name, on one device, owns those tensors, and counts the work done with them.
+/// </summary>
 internal sealed class Parameters(IReadOnlyDictionary<string, Weight> weights, Device device, ScalarType convolutionType) : IDisposable
 {
     private readonly List<Tensor> owned = [];
@@ -31,7 +33,8 @@ internal sealed class Parameters(IReadOnlyDictionary<string, Weight> weights, De
     public Tensor Convolve(Tensor input, Tensor weight, Tensor bias, long[]? strides = null, long[]? padding = null)
     {
         Tensor output = nn.functional.conv2d(input, weight, bias, strides, padding);
-        cost = new Cost(cost.Bytes + ((input.numel() + output.numel()) * weight.element_size()), cost.Operations + (2.0 * output.numel() * weight.numel() / weight.shape[0]));
+        long bytes = (input.numel() + output.numel()) * weight.element_size();
+        cost = new Cost(cost.Bytes + bytes, cost.Operations + (2.0 * output.numel() * weight.numel() / weight.shape[0]));
         return output;
     }
 

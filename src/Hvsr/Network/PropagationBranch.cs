@@ -30,8 +30,9 @@ internal sealed class PropagationBranch
         ];
 
         // The last layer runs as two, so that residues and masks each come out dense.
-        residueHead = new Convolution(parameters, $"{align}.conv_offset.6", Activation.None, pickOutputs: all => all.narrow(0, 0, 2 * MaskChannels));
-        maskHead = new Convolution(parameters, $"{align}.conv_offset.6", Activation.None, pickOutputs: all => all.narrow(0, 2 * MaskChannels, MaskChannels));
+        string head = $"{align}.conv_offset.6";
+        residueHead = new Convolution(parameters, head, Activation.None, pickOutputs: all => all.narrow(0, 0, 2 * MaskChannels));
+        maskHead = new Convolution(parameters, head, Activation.None, pickOutputs: all => all.narrow(0, 2 * MaskChannels, MaskChannels));
         deformable = new DeformableConvolution(parameters, align);
         backbone = new ResidualStack(parameters, $"backbone.{stage}.{branch}");
         IsBackward = branch.StartsWith("backward", StringComparison.Ordinal);

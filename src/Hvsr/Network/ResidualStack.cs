@@ -14,7 +14,8 @@ internal sealed class ResidualStack
         while (parameters.Contains($"{name}.main.2.{blocks.Count}.conv1.weight"))
         {
             string block = $"{name}.main.2.{blocks.Count}";
-            blocks.Add((new Convolution(parameters, $"{block}.conv1", Activation.Relu), new Convolution(parameters, $"{block}.conv2", Activation.None)));
+            var first = new Convolution(parameters, $"{block}.conv1", Activation.Relu);
+            blocks.Add((first, new Convolution(parameters, $"{block}.conv2", Activation.None)));
         }
     }
 

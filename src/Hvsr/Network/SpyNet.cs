@@ -13,7 +13,10 @@ internal sealed class SpyNet(Parameters parameters, string name)
     private readonly Convolution[][] levels =
     [
         .. Enumerable.Range(0, NetworkLayout.FlowLevels).Select(level => Enumerable.Range(0, LayersPerLevel).Select(layer =>
-            new Convolution(parameters, $"{name}.basic_module.{level}.basic_module.{layer}.conv", layer < LayersPerLevel - 1 ? Activation.Relu : Activation.None)).ToArray()),
+            new Convolution(
+                parameters,
+                $"{name}.basic_module.{level}.basic_module.{layer}.conv",
+                layer < LayersPerLevel - 1 ? Activation.Relu : Activation.None)).ToArray()),
     ];
 
     /// <summary>The flow with from(p) = to(p + flow), at the features' size and in their pixels. The images are [1, 3, y, x].</summary>

@@ -51,7 +51,8 @@ internal static class Libtorch
         if (!string.IsNullOrEmpty(chosenFolder))
         {
             return FirstHolding(library, [chosenFolder, Path.Combine(chosenFolder, "lib")])
-                ?? throw new MissingDependencyException($"{FolderVariable} is {chosenFolder}, which does not hold {library}. Point it at the lib folder of libtorch {Version}, or unset it.");
+                ?? throw new MissingDependencyException($"{FolderVariable} is {chosenFolder}, which does not hold {library}. "
+                    + $"Point it at the lib folder of libtorch {Version}, or unset it.");
         }
 
         return FirstHolding(library, searchFolders) ?? throw new MissingDependencyException(
@@ -91,7 +92,8 @@ internal static class Libtorch
 
             LoadBridge(Path.Combine(bridgeFolder, bridge));
         }
-        catch (Exception error) when (error is DllNotFoundException or BadImageFormatException or IOException or UnauthorizedAccessException)
+        catch (Exception error)
+            when (error is DllNotFoundException or BadImageFormatException or IOException or UnauthorizedAccessException)
         {
             string reason = error.Message.Split('\n', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)[^1];
             throw new MissingDependencyException($"The libtorch in {folder} did not load (HVSR needs version {Version}): {reason}", error);

@@ -18,7 +18,8 @@ internal static class LibtorchTrial
         float[] image = Seeded(Channels * Side * Side), weight = Seeded(Channels * Channels * Kernel * Kernel);
         using var scope = NewDisposeScope();
         Device device = onCuda ? TorchDevice.OpenCuda() : CPU;
-        Tensor result = nn.functional.conv2d(tensor(image, [1, Channels, Side, Side]).to(device).ChannelsLast(), tensor(weight, [Channels, Channels, Kernel, Kernel]).to(device).ChannelsLast());
+        Tensor filters = tensor(weight, [Channels, Channels, Kernel, Kernel]).to(device).ChannelsLast();
+        Tensor result = nn.functional.conv2d(tensor(image, [1, Channels, Side, Side]).to(device).ChannelsLast(), filters);
         float[] values = [.. result.cpu().contiguous().data<float>()];
         double worst = 0;
         for (int at = 0; at < values.Length; at++)
@@ -28,7 +29,8 @@ internal static class LibtorchTrial
             for (int term = 0; term < Channels * Kernel * Kernel; term++)
             {
                 (int channel, int row, int column) = (term / (Kernel * Kernel), term / Kernel % Kernel, term % Kernel);
-                sum += (double)weight[(filter * Channels * Kernel * Kernel) + term] * image[(((channel * Side) + y + row) * Side) + x + column];
+                float input = image[(((channel * Side) + y + row) * Side) + x + column];
+                sum += (double)weight[(filter * Channels * Kernel * Kernel) + term] * input;
             }
 
             worst = Math.Max(worst, Math.Abs(values[at] - sum));

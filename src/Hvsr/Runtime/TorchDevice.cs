@@ -13,7 +13,8 @@ namespace SpadFast.Hvsr.Runtime;
 internal sealed unsafe class TorchDevice
 {
     /// <summary>glibc's malloc_trim. Other C libraries lack it.</summary>
-    private static readonly nint TrimHeap = NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "malloc_trim", out nint address) ? address : 0;
+    private static readonly nint TrimHeap =
+        NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "malloc_trim", out nint address) ? address : 0;
 
     private readonly IBackend backend;
     private readonly int threads;
@@ -34,7 +35,8 @@ internal sealed unsafe class TorchDevice
         if (!SeesCuda)
         {
             throw new MissingDependencyException(
-                $"The engine runs on CUDA, but the libtorch in {Libtorch.Load()} {(Libtorch.HasCuda ? "cannot see the device" : "is a CPU build, which cannot see the device")}. "
+                $"The engine runs on CUDA, but the libtorch in {Libtorch.Load()} "
+                + $"{(Libtorch.HasCuda ? "" : "is a CPU build, which ")}cannot see the device. "
                 + "Install the CUDA build of libtorch (docs/hvsr.md), or run HVSR on the CPU with --backend cpu.");
         }
 

@@ -11,6 +11,7 @@ using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Perfolizer.Horology;
 using SpadFast.Engine.Cpu;
 using SpadFast.Engine.Operations;
+using SpadFast.Engine.Sizes;
 using SpadFast.Tests.Operations;
 
 namespace SpadFast.Benchmarks.Kernels;
@@ -48,7 +49,8 @@ public class KernelBenchmark
         string[] lacking = CpuBackend.WidestBits switch { 512 => [], 256 => [nameof(Bits512)], _ => [nameof(Bits512), nameof(Bits256)] };
         Summary summary = BenchmarkRunner.Run<KernelBenchmark>(ManualConfig.CreateEmpty()
             .AddJob(job.WithUnrollFactor(1).WithEvaluateOverhead(false).WithToolchain(InProcessEmitToolchain.Instance))
-            .AddFilter(new SimpleFilter(test => !lacking.Contains(test.Descriptor.WorkloadMethod.Name) && (wanted is [] || wanted.Contains(test.Parameters[nameof(Operation)]))))
+            .AddFilter(new SimpleFilter(test => !lacking.Contains(test.Descriptor.WorkloadMethod.Name)))
+            .AddFilter(new SimpleFilter(test => wanted is [] || wanted.Contains(test.Parameters[nameof(Operation)])))
             .AddColumnProvider(DefaultColumnProviders.Instance)
             .WithSummaryStyle(SummaryStyle.Default.WithTimeUnit(TimeUnit.Microsecond))
             .AddLogger(NullLogger.Instance)

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json;
 using SpadFast.Engine;
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Hosting;
 
 namespace SpadFast.Benchmarks.Scaling;
 
@@ -18,11 +18,13 @@ internal sealed record Trial(string WorkloadName, int Guides = 13, int Threads =
     private static readonly TimeSpan LeastTime = TimeSpan.FromSeconds(2);
 
     /// <summary>The child's side of <see cref="Run"/>.</summary>
-    public static void Serve(string trialJson) => Console.WriteLine(JsonSerializer.Serialize(JsonSerializer.Deserialize<Trial>(trialJson)!.Measure()));
+    public static void Serve(string trialJson) =>
+        Console.WriteLine(JsonSerializer.Serialize(JsonSerializer.Deserialize<Trial>(trialJson)!.Measure()));
 
     public TrialResult Run()
     {
-        var start = new ProcessStartInfo(Environment.ProcessPath!, ["trial", JsonSerializer.Serialize(this)]) { RedirectStandardOutput = true };
+        string[] arguments = ["trial", JsonSerializer.Serialize(this)];
+        var start = new ProcessStartInfo(Environment.ProcessPath!, arguments) { RedirectStandardOutput = true };
         if (MaxVectorBits < 512)
         {
             start.Environment[MaxVectorBits == 256 ? "DOTNET_EnableAVX512" : "DOTNET_EnableAVX2"] = "0";
@@ -31,7 +33,9 @@ internal sealed record Trial(string WorkloadName, int Guides = 13, int Threads =
         using Process child = Process.Start(start)!;
         string output = child.StandardOutput.ReadToEnd();
         child.WaitForExit();
-        return child.ExitCode == 0 ? JsonSerializer.Deserialize<TrialResult>(output)! : throw new InvalidOperationException($"{this} exited with {child.ExitCode}.");
+        return child.ExitCode == 0
+            ? JsonSerializer.Deserialize<TrialResult>(output)!
+            : throw new InvalidOperationException($"{this} exited with {child.ExitCode}.");
     }
 
     private TrialResult Measure()
@@ -49,6 +53,7 @@ internal sealed record Trial(string WorkloadName, int Guides = 13, int Threads =
         }
 
         using var self = Process.GetCurrentProcess();
-        return new TrialResult(Report.Percentile(seconds, 50), run.MapCount, self.PeakWorkingSet64 / Report.Mebibyte, DepthEngine.VectorBits);
+        return new TrialResult(
+            Report.Percentile(seconds, 50), run.MapCount, self.PeakWorkingSet64 / Report.Mebibyte, DepthEngine.VectorBits);
     }
 }

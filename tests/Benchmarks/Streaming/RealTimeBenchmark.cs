@@ -9,7 +9,8 @@ internal static class RealTimeBenchmark
 
     public static bool Run()
     {
-        Report.Table("Sensor", "Guides a second", "Maps", "Dropped frames", "Keeps up", "Delay in guides", "Delay, 50th percentile", "99th");
+        Report.Table(
+            "Sensor", "Guides a second", "Maps", "Dropped frames", "Keeps up", "Delay in guides", "Delay, 50th percentile", "99th");
         bool keptUp = true;
         foreach (Workload workload in new[] { Workload.KestrelRaw, Workload.Vl53l8 })
         {
@@ -46,21 +47,32 @@ internal static class RealTimeBenchmark
         using DepthEngine engine = WarmEngine(capture, OverflowPolicy.Drop);
         var delaysSeconds = new List<double>(capture.GuideCount);
         new Acquisition(engine, capture, paced: true).Run((map, seconds) => delaysSeconds.Add(seconds - map.TimeSeconds));
-        return new Outcome(1 / capture.Sensor.GuidePeriodSeconds, engine.DelayGuides, engine.Counters, [.. delaysSeconds.SkipLast(engine.DelayGuides)]);
+        return new Outcome(
+            1 / capture.Sensor.GuidePeriodSeconds, engine.DelayGuides, engine.Counters, [.. delaysSeconds.SkipLast(engine.DelayGuides)]);
     }
 
     private static DepthEngine WarmEngine(LoopedCapture capture, OverflowPolicy overflow)
     {
         // The queue rides out 50 ms in which the system runs something else.
         int queueGuides = Math.Max(new EngineOptions().QueueGuides, (int)(0.05 / capture.Sensor.GuidePeriodSeconds));
-        var engine = new DepthEngine(capture.Sensor, new EngineOptions { Backend = Backend.Cpu, Overflow = overflow, QueueGuides = queueGuides });
-        new Acquisition(engine, capture with { GuideCount = 2 * (engine.DelayGuides + queueGuides) }, paced: overflow == OverflowPolicy.Drop).Run((_, _) => { });
+        var engine = new DepthEngine(capture.Sensor, new EngineOptions
+        {
+            Backend = Backend.Cpu,
+            Overflow = overflow,
+            QueueGuides = queueGuides,
+        });
+        new Acquisition(
+            engine,
+            capture with { GuideCount = 2 * (engine.DelayGuides + queueGuides) },
+            paced: overflow == OverflowPolicy.Drop).Run((_, _) => { });
         engine.Reset();
         return engine;
     }
 
     private static void Print(string name, Outcome outcome) => Report.Row(
-        name, $"{outcome.RateHertz:0.#}", $"{outcome.Counters.Maps}", $"{outcome.Dropped}", outcome.KeptUp ? "yes" : "no", $"{outcome.DelayGuides}",
+        name, $"{outcome.RateHertz:0.#}", $"{outcome.Counters.Maps}", $"{outcome.Dropped}", outcome.KeptUp
+            ? "yes"
+            : "no", $"{outcome.DelayGuides}",
         $"{1000 * Report.Percentile(outcome.DelaysSeconds, 50):F1} ms", $"{1000 * Report.Percentile(outcome.DelaysSeconds, 99):F1} ms");
 
     /// <summary>A delay runs from a guide's time stamp to its map. The last maps, which the flush releases early, have none.</summary>

@@ -15,7 +15,12 @@ internal static class SoakBenchmark
     public static Workload[] Tiny { get; } =
     [
         TinyWorkload("Tiny, binary frames", sensor => sensor),
-        TinyWorkload("Tiny, interleaved histograms", sensor => sensor with { Format = PhotonFormat.Histogram, FramesPerGuide = 4, Interleaved = true }),
+        TinyWorkload("Tiny, interleaved histograms", sensor => sensor with
+        {
+            Format = PhotonFormat.Histogram,
+            FramesPerGuide = 4,
+            Interleaved = true,
+        }),
     ];
 
     public static bool Run(params Workload[] workloads)
@@ -26,7 +31,16 @@ internal static class SoakBenchmark
 
     private static Workload TinyWorkload(string name, Func<SensorDescription, SensorDescription> change) => new(name, new()
     {
-        Sensor = change(SensorPresets.Small with { Rows = 8, Columns = 8, GuideWidth = 16, GuideHeight = 16, Bins = 16, BinWidthMetres = 0.3, PulseSigmaMetres = 0.25 }),
+        Sensor = change(SensorPresets.Small with
+        {
+            Rows = 8,
+            Columns = 8,
+            GuideWidth = 16,
+            GuideHeight = 16,
+            Bins = 16,
+            BinWidthMetres = 0.3,
+            PulseSigmaMetres = 0.25,
+        }),
     });
 
     private static bool Soak(Workload workload)
@@ -44,15 +58,17 @@ internal static class SoakBenchmark
             }
             else if (map.Index == WarmUpGuides + Guides)
             {
-                (after.Collections, after.Allocated, after.Resident) = (GC.CollectionCount(0), GC.GetTotalAllocatedBytes(precise: true), Environment.WorkingSet);
+                after.Collections = GC.CollectionCount(0);
+                (after.Allocated, after.Resident) = (GC.GetTotalAllocatedBytes(precise: true), Environment.WorkingSet);
             }
         });
 
         double growthMebibytes = (after.Resident - before.Resident) / Report.Mebibyte;
         long allocated = after.Allocated - before.Allocated, collections = after.Collections - before.Collections;
-        bool flat = engine.Counters.Maps == capture.GuideCount && growthMebibytes < AllowedGrowthMebibytes && allocated == 0 && collections == 0;
-        Report.Row(
-            workload.Name, $"{Guides:N0}", $"{before.Resident / Report.Mebibyte:F1} MiB", $"{growthMebibytes:F2} MiB", $"{allocated}", $"{collections}", flat ? "yes" : "no");
+        bool flat = engine.Counters.Maps == capture.GuideCount && growthMebibytes < AllowedGrowthMebibytes && allocated == 0
+            && collections == 0;
+        (string resident, string growth) = ($"{before.Resident / Report.Mebibyte:F1} MiB", $"{growthMebibytes:F2} MiB");
+        Report.Row(workload.Name, $"{Guides:N0}", resident, growth, $"{allocated}", $"{collections}", flat ? "yes" : "no");
         return flat;
     }
 }

@@ -22,16 +22,19 @@ internal static partial class Browser
         File.WriteAllText(scratch["page.html"], File.ReadAllText(pagePath) + $$"""
             <script>
             const until = async test => { while (!test()) await new Promise(resolve => setTimeout(resolve, 10)); };
-            (async () => { {{body}} })().then(result => console.log("RESULT " + btoa(unescape(encodeURIComponent(JSON.stringify(result))))));
+            (async () => { {{body}} })()
+                .then(result => console.log("RESULT " + btoa(unescape(encodeURIComponent(JSON.stringify(result))))));
             </script>
             """);
         string[] arguments =
         [
-            "--headless", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage", "--no-first-run", "--disable-background-networking", "--disable-component-update",
+            "--headless", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage", "--no-first-run",
+            "--disable-background-networking", "--disable-component-update",
             "--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND", "--enable-logging=stderr", "--window-size=1400,900",
             $"--user-data-dir={scratch["profile"]}", new Uri(scratch["page.html"]).AbsoluteUri,
         ];
-        using Process browser = Process.Start(new ProcessStartInfo(Program, arguments) { RedirectStandardError = true, Environment = { ["TMPDIR"] = scratch.Root } });
+        var start = new ProcessStartInfo(Program, arguments) { RedirectStandardError = true, Environment = { ["TMPDIR"] = scratch.Root } };
+        using Process browser = Process.Start(start);
         try
         {
             using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(3));

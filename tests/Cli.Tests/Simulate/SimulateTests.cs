@@ -1,5 +1,5 @@
-using SpadFast.Engine.Batch;
 using SpadFast.Engine.Simulation;
+using SpadFast.Engine.Sources;
 using SpadFast.Formats.Arrays;
 using SpadFast.Formats.Captures;
 using SpadFast.Formats.Results;
@@ -18,16 +18,21 @@ public sealed class SimulateTests : IDisposable
     [InlineData("quantic4x4", 20)]
     public void A_written_capture_reads_back_as_it_was_simulated(string preset, double ppp)
     {
-        Outcome outcome = Must("simulate", "-o", scratch["c"], "--sensor", preset, "--guides", "3", "--ppp", $"{ppp}", "--seed", "5", "--rate", "2", "--json");
+        Outcome outcome = Must(
+            "simulate", "-o", scratch["c"], "--sensor", preset, "--guides", "3", "--ppp", $"{ppp}", "--seed", "5", "--rate", "2", "--json");
         var sensor = preset switch { "small" => SensorPresets.Small, "vl53l8" => SensorPresets.Vl53l8, _ => SensorPresets.Quantic4x4 };
-        (MemoryCapture expected, float[][] truth) = SimulatedCapture.InMemory(new() { Sensor = sensor, Guides = 3, PhotonsPerPixel = ppp, Seed = 5 }, rate: 2);
+        (MemoryCapture expected, float[][] truth) = SimulatedCapture.InMemory(
+            new() { Sensor = sensor, Guides = 3, PhotonsPerPixel = ppp, Seed = 5 }, rate: 2);
         using Capture capture = Capture.Open(scratch["c"], new Dictionary<string, string>());
         MemoryCapture read = MemoryCapture.Load(capture);
         Assert.Empty(capture.Warnings);
-        Assert.True(expected.Guides.Concat(expected.Histograms).SelectMany(frame => frame).SequenceEqual(read.Guides.Concat(read.Histograms).SelectMany(frame => frame)));
+        static IEnumerable<float> Values(MemoryCapture capture) => capture.Guides.Concat(capture.Histograms).SelectMany(frame => frame);
+        Assert.True(Values(expected).SequenceEqual(Values(read)));
         Assert.True(expected.BinaryFrames.SelectMany(frame => frame).SequenceEqual(read.BinaryFrames.SelectMany(frame => frame)));
         Assert.Equal(expected.PhotonTimes[^1] / sensor.GuidePeriodSeconds, read.PhotonTimes[^1] / read.Sensor.GuidePeriodSeconds, 1e-9);
-        Assert.Equal((sensor.Interleaved, sensor.BinWidthMetres, sensor.RangeOffsetMetres), (read.Sensor.Interleaved, read.Sensor.BinWidthMetres, read.Sensor.RangeOffsetMetres));
+        Assert.Equal(
+            (sensor.Interleaved, sensor.BinWidthMetres, sensor.RangeOffsetMetres),
+            (read.Sensor.Interleaved, read.Sensor.BinWidthMetres, read.Sensor.RangeOffsetMetres));
         Assert.True(truth.SelectMany(map => map).SequenceEqual(Truth()));
         Assert.Equal(ppp, (double)outcome.Json["measured_ppp"], 0.1 * ppp);
     }
@@ -39,7 +44,22 @@ public sealed class SimulateTests : IDisposable
     public void The_users_image_and_map_make_the_scene(string mapFlag, string flag, string value, float leftMetres, float rightMetres)
     {
         WritePicture();
-        Must("simulate", "-o", scratch["c"], "--sensor", "small", "--guides", "1", "--speed", "0,0,0", "--image", scratch["view.png"], mapFlag, scratch["map.png"], flag, value);
+        Must(
+            "simulate",
+            "-o",
+            scratch["c"],
+            "--sensor",
+            "small",
+            "--guides",
+            "1",
+            "--speed",
+            "0,0,0",
+            "--image",
+            scratch["view.png"],
+            mapFlag,
+            scratch["map.png"],
+            flag,
+            value);
         Assert.All(Truth().Index(), pixel => Assert.Equal(pixel.Index % 160 < 80 ? leftMetres : rightMetres, pixel.Item, 1e-5));
     }
 
@@ -47,7 +67,8 @@ public sealed class SimulateTests : IDisposable
     public void Millimetres_taken_for_metres_are_refused()
     {
         WritePicture();
-        Run("simulate", "-o", scratch["c"], "--image", scratch["view.png"], "--depth", scratch["map.png"]).AssertFailed(2, "map.png", "--depth-scale");
+        Run("simulate", "-o", scratch["c"], "--image", scratch["view.png"], "--depth", scratch["map.png"])
+            .AssertFailed(2, "map.png", "--depth-scale");
     }
 
     [Theory]
@@ -78,7 +99,9 @@ public sealed class SimulateTests : IDisposable
         Run(command).AssertFailed(2, "--force");
         Must([.. command, "--force", "--guides", "2"]);
         Assert.Equal(2, Directory.GetFiles(scratch["c/guide"]).Length);
-        Assert.Equal(["capture.json", "guide", "notes.txt", "photons.npy", "simulation.json", "truth.npy"], Directory.GetFileSystemEntries(scratch["c"]).Select(Path.GetFileName).Order());
+        Assert.Equal(
+            ["capture.json", "guide", "notes.txt", "photons.npy", "simulation.json", "truth.npy"],
+            Directory.GetFileSystemEntries(scratch["c"]).Select(Path.GetFileName).Order());
 
         File.Delete(scratch["c/simulation.json"]);
         Run([.. command, "--force"]).AssertFailed(2, "not made by simulate");
@@ -96,7 +119,10 @@ public sealed class SimulateTests : IDisposable
     /// <summary>The map is half the image's size: 1500 on the left with a hole in it, and 3000 on the right.</summary>
     private void WritePicture()
     {
-        File.WriteAllBytes(scratch["view.png"], PngWriter.Grey8([.. Enumerable.Range(0, 320 * 256).Select(pixel => (byte)(50 + (pixel % 101)))], 320, 256));
-        File.WriteAllBytes(scratch["map.png"], PngWriter.Grey16([.. Enumerable.Range(0, 160 * 128).Select(pixel => (ushort)((pixel % 160) switch { 20 or 21 => 0, < 80 => 1500, _ => 3000 }))], 160, 128));
+        File.WriteAllBytes(
+            scratch["view.png"],
+            PngWriter.Grey8([.. Enumerable.Range(0, 320 * 256).Select(pixel => (byte)(50 + (pixel % 101)))], 320, 256));
+        static ushort Millimetres(int pixel) => (pixel % 160) switch { 20 or 21 => 0, < 80 => 1500, _ => 3000 };
+        File.WriteAllBytes(scratch["map.png"], PngWriter.Grey16([.. Enumerable.Range(0, 160 * 128).Select(Millimetres)], 160, 128));
     }
 }

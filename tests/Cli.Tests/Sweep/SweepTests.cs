@@ -8,21 +8,27 @@ namespace SpadFast.Cli.Tests;
 public sealed class SweepTests : IDisposable
 {
     private static readonly string[] Scene = ["--sensor", "small", "--guides", "3", "--scene", "shift"];
+    private static readonly string[] TwoMethods = ["--methods", "naive,full"];
 
     private readonly ScratchFolder scratch = new();
 
     [Fact]
     public void Each_study_gives_a_row_for_each_method_and_its_plots()
     {
-        Outcome outcome = Must(["sweep", "-o", scratch["s"], .. Scene, "--backend", "cpu", "--sbr", "4", "--ppp", "2,32", "--speed-factors", "2", "--frame-counts", "1"]);
+        string[] studies = ["--sbr", "4", "--ppp", "2,32", "--speed-factors", "2", "--frame-counts", "1"];
+        Outcome outcome = Must(["sweep", "-o", scratch["s"], .. Scene, "--backend", "cpu", .. studies]);
         string[][] table = Table("s");
-        Assert.Equal("study,sbr,ppp,speed_factor,frames_per_guide,method,rmse_m,within_3cm_percent,within_5cm_percent,passes", string.Join(',', table[0]));
+        const string heading = "study,sbr,ppp,speed_factor,frames_per_guide,method,rmse_m,within_3cm_percent,within_5cm_percent,passes";
+        Assert.Equal(heading, string.Join(',', table[0]));
         string[] points = ["grid,4,2,1,100", "grid,4,32,1,100", "speed,16,64,2,100", "frames,16,64,1,1"];
-        Assert.Equal(from point in points from method in new[] { "naive", "xy", "paper", "full" } select $"{point},{method}", table.Skip(1).Select(row => string.Join(',', row[..6])));
+        string[] methods = ["naive", "xy", "paper", "full"];
+        IEnumerable<string> runs = from point in points from method in methods select $"{point},{method}";
+        Assert.Equal(runs, table.Skip(1).Select(row => string.Join(',', row[..6])));
         Assert.Equal(16, table.Skip(1).Select(row => string.Join(',', row[6..9])).Distinct().Count());
         Assert.Contains("at 4 of 4 points", outcome.Output);
         Assert.Contains("16/16 runs", outcome.Error);
-        Assert.All(["grid-rmse", "grid-3cm", "grid-5cm", "speed", "frames"], name => Assert.InRange(GreyImage.Read(scratch[$"s/{name}.png"]).Values.Distinct().Count(), 20, int.MaxValue));
+        string[] plots = ["grid-rmse", "grid-3cm", "grid-5cm", "speed", "frames"];
+        Assert.All(plots, name => Assert.InRange(GreyImage.Read(scratch[$"s/{name}.png"]).Values.Distinct().Count(), 20, int.MaxValue));
     }
 
     [Fact]
@@ -77,7 +83,8 @@ public sealed class SweepTests : IDisposable
 
     public void Dispose() => scratch.Dispose();
 
-    private string[] Grid(string folder, params string[] flags) => ["sweep", "-o", scratch[folder], .. Scene, "--backend", "cpu", "--studies", "grid", "--methods", "naive,full", "--sbr", "16", .. flags];
+    private string[] Grid(string folder, params string[] flags) =>
+        ["sweep", "-o", scratch[folder], .. Scene, "--backend", "cpu", "--studies", "grid", .. TwoMethods, "--sbr", "16", .. flags];
 
     /// <summary>Without the last column, which is a time.</summary>
     private string[][] Table(string folder) => [.. File.ReadAllLines(scratch[$"{folder}/sweep.csv"]).Select(line => line.Split(',')[..^1])];

@@ -3,10 +3,14 @@
 #include "state.h"
 
 #include <algorithm>
+#include <bit>
+#include <climits>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
+#include <fstream>
 #include <numeric>
+#include <string>
 #include <sys/wait.h>
 #include <thread>
 #include <unistd.h>
@@ -16,8 +20,6 @@ namespace {
 constexpr int Count = ReverseArguments::Threads;
 constexpr size_t Bytes = Count * sizeof(float);
 constexpr int Unmet = 77; // exit code of a check that ran to its end and did not hold
-constexpr char Ptx[] =
-    ".version 6.0\n.target sm_60\n.entry Reverse(.param .align 8 .b8 Reverse_param_0[16])\n.maxntid 64, 1, 1\n{}";
 
 void *stream, *function;
 float *device, *host;
@@ -27,10 +29,15 @@ void require(bool holds) {
         std::_Exit(Unmet);
 }
 
+std::string compiledPtx() {
+    std::ifstream file(FAULTY_PTX);
+    return {std::istreambuf_iterator<char>(file), {}};
+}
+
 void openDevice() {
     void *context, *module;
     require(!cuInit(0) && !cuDevicePrimaryCtxRetain(&context, 0) && !cuCtxPushCurrent_v2(context) &&
-            !cuStreamCreate(&stream, 0) && !cuModuleLoadDataEx(&module, Ptx, 0, nullptr, nullptr) &&
+            !cuStreamCreate(&stream, 0) && !cuModuleLoadDataEx(&module, compiledPtx().c_str(), 0, nullptr, nullptr) &&
             !cuModuleGetFunction(&function, module, "Reverse") &&
             !cuMemAlloc_v2(reinterpret_cast<void**>(&device), Bytes) &&
             !cuMemHostAlloc(reinterpret_cast<void**>(&host), Bytes, 0));
@@ -53,6 +60,31 @@ Result reverse(Mistake mistake, ThreadOrder order = Forward) {
 bool reverses(Mistake mistake, ThreadOrder order) {
     float expected = Count;
     return !reverse(mistake, order) && std::all_of(host, host + Count, [&](float got) { return got == --expected; });
+}
+
+// PTX of one kernel with that body, in which %r0 is the lane, %rd0 its address in the buffer, and %r1 its result.
+std::string kernelOf(const std::string& body) {
+    return ".version 6.0 .target sm_60 .address_size 64 .entry Try(.param .b8 given[16]) {"
+           ".reg .b32 %r<4>; .reg .b64 %rd<2>; .reg .f32 %f<2>; .reg .pred %p<2>; mov.u32 %r0, %tid.x;"
+           "ld.param.u64 %rd0, [given]; mul.wide.u32 %rd1, %r0, 4; add.s64 %rd0, %rd0, %rd1;" +
+           body + "st.global.u32 [%rd0], %r1; ret; }";
+}
+
+// Runs it on one warp, and leaves the results in `host`.
+Result tryPtx(const std::string& body) {
+    void* module;
+    if (Result refusal = cuModuleLoadDataEx(&module, kernelOf(body).c_str(), 0, nullptr, nullptr))
+        return refusal;
+    require(!cuModuleGetFunction(&function, module, "Try") && !launch({device, NoMistake}, 1, 32) &&
+            !cuMemcpyDtoHAsync_v2(host, device, Bytes, stream));
+    return cuStreamSynchronize(stream);
+}
+
+bool gives(const std::string& body, int (*expected)(int lane)) {
+    require(!tryPtx(body));
+    for (int lane = 0; lane < 32; lane++)
+        require(std::bit_cast<int>(host[lane]) == expected(lane));
+    return true;
 }
 
 struct Check {
@@ -94,10 +126,69 @@ const Check checks[] = {
          return result == InvalidContext;
      }},
     {"the host cannot read device memory", true, [] { return std::isnan(*static_cast<volatile float*>(device)); }},
-#ifdef SANITIZE
-    {"a read past a device buffer stops the run", true, [] { return !reverse(GlobalOverrun); }},
-    {"a write past shared memory stops the run", true, [] { return !reverse(SharedOverrun); }},
-#else
+    {"a read past a device buffer fails", false, [] { return reverse(GlobalOverrun) == IllegalAddress; }},
+    {"a write past shared memory fails", false, [] { return reverse(SharedOverrun) == IllegalAddress; }},
+    {"a misaligned read fails", false, [] { return tryPtx("ld.global.u32 %r1, [%rd0+2];") == IllegalAddress; }},
+    {"an unknown instruction is refused", false,
+     [] {
+         return tryPtx("sin.approx.f32 %f0, %f1;") == InvalidPtx && tryPtx("add.s32 %r1, %r0, %rd0;") == InvalidPtx;
+     }},
+    {"a missing barrier is a race, and a barrier is none", false,
+     [] {
+         doubleSet("checkRaces", 1);
+         return reverses(NoMistake, Shuffled) && reverse(MissingBarrier) == LaunchFailed;
+     }},
+    {"lanes of one warp can race too", false,
+     [] {
+         doubleSet("checkRaces", 1);
+         const std::string write = "st.global.u32 [%rd0], %r0;", readNext = "ld.global.u32 %r2, [%rd0+4];";
+         const std::string wait = "bar.warp.sync -1;";
+         return !tryPtx(write + wait + readNext + wait) &&
+                tryPtx("not.b32 %r0, %r0;" + write + readNext) == LaunchFailed;
+     }},
+    {"blocks that touch the same words race", false,
+     [] {
+         doubleSet("checkRaces", 1);
+         return !reverse(NoMistake) && !launch({device, NoMistake}, 2) && cuStreamSynchronize(stream) == LaunchFailed;
+     }},
+    {"shuffles and votes follow the manual, in a whole warp and in halves", false,
+     [] {
+         return gives("shfl.sync.bfly.b32 %r1, %r0, 5, 31, -1;", [](int lane) { return lane ^ 5; }) &&
+                gives("shfl.sync.down.b32 %r1, %r0, 2, 4127, -1;",
+                      [](int lane) { return lane + 2 * (lane % 16 < 14); }) &&
+                gives("shfl.sync.up.b32 %r1, %r0, 3, 4096, -1;",
+                      [](int lane) { return lane - 3 * (lane % 16 >= 3); }) &&
+                gives("shfl.sync.idx.b32 %r1, %r0, 7, 4127, -1;", [](int lane) { return lane / 16 * 16 + 7; }) &&
+                gives("setp.lt.s32 %p0, %r0, 3; vote.sync.ballot.b32 %r1, %p0, -1;", [](int) { return 7; });
+     }},
+    {"a shuffle that some lanes skip fails", false,
+     [] {
+         return tryPtx("setp.eq.s32 %p0, %r0, 9; @%p0 bra L; shfl.sync.bfly.b32 %r1, %r0, 1, 31, -1; L:") ==
+                LaunchFailed;
+     }},
+    {"floats turn into integers, and shifts overflow, as on a card", false,
+     [] {
+         return gives("cvt.rzi.s32.f32 %r1, 0f7F800000;", [](int) { return INT_MAX; }) &&
+                gives("cvt.rzi.s32.f32 %r1, 0f7FC00000;", [](int) { return 0; }) &&
+                gives("min.f32 %f0, 0f7FC00000, 0fC0200000; cvt.rmi.s32.f32 %r1, %f0;", [](int) { return -3; }) &&
+                gives("shl.b32 %r1, 1, 32;", [](int) { return 0; }) &&
+                gives("shr.s32 %r1, -8, 40;", [](int) { return -1; }) &&
+                gives("bfe.s32 %r1, 0xE50, 4, 8;", [](int) { return -27; });
+     }},
+    {"a warp pays for its longest lane, and traffic counts each sector once", false,
+     [] {
+         doubleSet("countLaunches", 1);
+         const std::string loop = "mov.u32 %r1, 0; L: add.s32 %r1, %r1, 1; setp.le.s32 %p0, %r1, %r0; @%p0 bra L;";
+         LaunchCounts counts;
+         return gives(loop, [](int lane) { return lane + 1; }) && doubleTakeLaunch(&counts) &&
+                counts.instructions == 4 + 1 + 3 * 32 + 2 && counts.trafficBytes == 128 && !doubleTakeLaunch(&counts);
+     }},
+    {"waiting for an event leaves later work undone", false,
+     [] {
+         void* event;
+         return !cuEventCreate(&event, 0) && !launch({device, NoMistake}) && !cuEventRecord(event, stream) &&
+                !launch({device, NoMistake}) && !cuEventSynchronize(event) && doubleGet("launchesDone") == 1;
+     }},
     {"a missing barrier shows, and differently in another order", false,
      [] {
          const bool wrong = !reverses(MissingBarrier, Forward);
@@ -106,7 +197,6 @@ const Check checks[] = {
      }},
     {"shared memory starts as NaN", false,
      [] { return !reverse(NoMistake) && !reverse(MissingBarrier) && std::isnan(host[0]); }},
-#endif
 };
 
 // Each check has a process of its own, since some end in a crash.

@@ -1,6 +1,7 @@
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Hosting;
 using SpadFast.Engine.Metrics;
 using SpadFast.Engine.Simulation;
+using SpadFast.Engine.Sources;
 
 namespace SpadFast.Engine.Tests.Clips;
 
@@ -37,7 +38,8 @@ public sealed class ClipScheduleTests
         EngineOptions options = Paper with { Paper = paper, Mu = 0.5, Rate = rate, Iterations = 4 };
 
         (float[][] depth, float[][] confidence) = BatchRun.Collect(capture, options with { Threads = 3 });
-        var parts = new[] { (0, 1), (1, 5), (5, 6), (6, 7), (7, 11), (11, 12), (12, 13) }.Select(part => BatchRun.Collect(capture, options, part)).ToArray();
+        var parts = new[] { (0, 1), (1, 5), (5, 6), (6, 7), (7, 11), (11, 12), (12, 13) }.Select(
+            part => BatchRun.Collect(capture, options, part)).ToArray();
 
         Assert.Equal((12 * rate) + 1, depth.Length);
         Assert.Equal(depth, parts.SelectMany(part => part.Depth));
@@ -50,20 +52,25 @@ public sealed class ClipScheduleTests
     [InlineData(true, 2)]
     public void It_beats_the_naive_method_and_gains_by_range_motion(bool paper, int rate)
     {
-        var (capture, truth) = SimulatedCapture.InMemory(new SimulationOptions { Scene = SceneKind.Shift, Speed = new(6, 6, 0.15), Guides = 7 }, rate);
+        var (capture, truth) = SimulatedCapture.InMemory(
+            new SimulationOptions { Scene = SceneKind.Shift, Speed = new(6, 6, 0.15), Guides = 7 }, rate);
         EngineOptions options = Paper with { Paper = paper, Mu = 1, Rate = rate };
         DepthScore Score(EngineOptions chosen) => DepthScore.Of(BatchRun.Collect(capture, chosen).Depth, truth);
 
-        DepthScore full = Score(options), flat = Score(options with { Alignment = Alignment.Xy }), naive = Score(new() { Method = ReconstructionMethod.Naive, Rate = rate });
+        DepthScore full = Score(options), flat = Score(options with { Alignment = Alignment.Xy });
+        DepthScore naive = Score(new() { Method = ReconstructionMethod.Naive, Rate = rate });
 
-        Assert.True(full.RmseMetres < naive.RmseMetres && full.Within3Cm > naive.Within3Cm && full.Within5Cm > naive.Within5Cm, $"{full}; naive: {naive}");
+        Assert.True(
+            full.RmseMetres < naive.RmseMetres && full.Within3Cm > naive.Within3Cm && full.Within5Cm > naive.Within5Cm,
+            $"{full}; naive: {naive}");
         Assert.True(full.Within3Cm > flat.Within3Cm + 0.05, $"{full}; xy: {flat}");
     }
 
     [Fact]
     public void A_heavy_model_holds_the_depth_of_the_first_pass()
     {
-        MemoryCapture capture = SimulatedCapture.InMemory(new SimulationOptions { Sensor = Tiny, Scene = SceneKind.Shift, Speed = new(0, 0, 0.15), Guides = 4 }).Capture;
+        MemoryCapture capture = SimulatedCapture.InMemory(
+            new SimulationOptions { Sensor = Tiny, Scene = SceneKind.Shift, Speed = new(0, 0, 0.15), Guides = 4 }).Capture;
         float[][] first = BatchRun.Collect(capture, Paper with { Iterations = 1 }).Depth;
         double Kept(double mu) => DepthScore.Of(BatchRun.Collect(capture, Paper with { Iterations = 2, Mu = mu }).Depth, first).Within3Cm;
 
@@ -76,7 +83,8 @@ public sealed class ClipScheduleTests
     [InlineData(6, 8, 3, 0)]
     public void One_pixel_one_guide_and_darkness_give_finite_depth(int rows, int columns, int guides, double photons)
     {
-        MemoryCapture capture = SimulatedCapture.InMemory(new SimulationOptions { Sensor = Tiny with { Rows = rows, Columns = columns }, Guides = guides, PhotonsPerPixel = photons }).Capture;
+        SensorDescription sensor = Tiny with { Rows = rows, Columns = columns };
+        MemoryCapture capture = SimulatedCapture.InMemory(new() { Sensor = sensor, Guides = guides, PhotonsPerPixel = photons }).Capture;
 
         (float[][] depth, float[][] confidence) = BatchRun.Collect(capture, Paper);
 
@@ -119,5 +127,8 @@ public sealed class ClipScheduleTests
 
     [Fact]
     public void The_naive_method_refuses_the_loops_options() =>
-        Assert.Contains("no loop", Assert.Throws<InvalidInputException>(() => new DepthEngine(Tiny, Paper with { Method = ReconstructionMethod.Naive })).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "no loop",
+            Assert.Throws<InvalidInputException>(() => new DepthEngine(Tiny, Paper with { Method = ReconstructionMethod.Naive })).Message,
+            StringComparison.Ordinal);
 }

@@ -1,7 +1,8 @@
-using SpadFast.Engine.Clips;
 using SpadFast.Engine.Cpu;
 using SpadFast.Engine.Operations;
-using SpadFast.Engine.Schedule;
+using SpadFast.Engine.Schedules.Clips;
+using SpadFast.Engine.Sizes;
+using SpadFast.Engine.Steps;
 
 namespace SpadFast.Engine.Tests.Clips;
 
@@ -17,7 +18,8 @@ public sealed class PublishedLoopTests
     [InlineData(1, 2, 1)]
     [InlineData(3, 4, 1 / 3.0)]
     [InlineData(1, 1, 0.5)]
-    public void The_share_is_M_less_j_over_M_less_1(int frame, int frames, double share) => Assert.Equal(share, PublishedShares.Share(frame, frames), 1e-12);
+    public void The_share_is_M_less_j_over_M_less_1(int frame, int frames, double share) =>
+        Assert.Equal(share, PublishedShares.Share(frame, frames), 1e-12);
 
     // The scene recedes by 4 bins a period, and frame j has its return in bin 10 j. So the return lands in 10 j + 4 p.
     [Theory]
@@ -48,7 +50,8 @@ public sealed class PublishedLoopTests
         Assert.Equal(277.9, counts[13], tolerancePhotons);
         Assert.Equal(922.1, counts[14], tolerancePhotons);
 
-        // The other 8,400 photons have a mean p of 41.5 / 95. They show the motion that was found, so the share is checked without its error.
+        // The other 8,400 photons have a mean p of 41.5 / 95. They show the motion that was found, so the share is checked without its
+        // error.
         double motionBins = Enumerable.Range(60, 5).Sum(bin => (bin - 60.0) * counts[bin]) / 8400 / (41.5 / 95);
         Assert.Equal(1200 * ((motionBins * 89.5 / 95) - 3), counts[14], 0.1);
     }
@@ -83,7 +86,12 @@ public sealed class PublishedLoopTests
             Depth = backend.Constant<float>([2.25f, 0]),
             Guide = backend.Constant<float>([0.2f, 0.6f]),
             Taps = backend.Constant<float>([1]),
-            Slots = new() { Size = backend.Constant<SlotCount>([new() { Count = 4, Stride = 16 }]), SlotOfBin = backend.Constant<int>([0, 1, 2, 3]), Bins = 4 },
+            Slots = new()
+            {
+                Size = backend.Constant<SlotCount>([new() { Count = 4, Stride = 16 }]),
+                SlotOfBin = backend.Constant<int>([0, 1, 2, 3]),
+                Bins = 4,
+            },
             Grid = new CellGrid(1, 2, 1),
             Mu = mu,
         };
@@ -108,7 +116,11 @@ public sealed class PublishedLoopTests
     {
         using var prior = new ScriptedPrior((pass, _, _) => 20 + (64f / (1 << pass)));
 
-        var maps = prior.Run(ScriptedPrior.Capture(6, 1, (_, _) => 20), Paper with { ToleranceMetres = toleranceMetres, Iterations = iterations });
+        var maps = prior.Run(ScriptedPrior.Capture(6, 1, (_, _) => 20), Paper with
+        {
+            ToleranceMetres = toleranceMetres,
+            Iterations = iterations,
+        });
 
         Assert.Equal([6], prior.Clips);
         Assert.All(maps, map =>

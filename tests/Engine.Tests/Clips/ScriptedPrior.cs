@@ -1,11 +1,14 @@
-using SpadFast.Engine.Batch;
-using SpadFast.Engine.Clips;
+using SpadFast.Engine.Hosting;
 using SpadFast.Engine.Operations;
+using SpadFast.Engine.Schedules.Clips;
+using SpadFast.Engine.Sources;
 
 namespace SpadFast.Engine.Tests.Clips;
 
-/// <summary>Stands in for a network on the CPU. It keeps what it is fed, and returns the depth in bins that a script gives for (pass, frame, pixel).</summary>
-internal sealed unsafe class ScriptedPrior(Func<int, int, int, float> script) : DepthPrior, IDepthNetwork
+/// <summary>
+/// Stands in for a network on the CPU. It keeps what it is fed, and returns the depth in bins that a script gives for (pass, frame, pixel).
+/// </summary>
+internal sealed unsafe class ScriptedPrior(Func<int, int, int, float> script) : DepthPrior, INetworkSource, IDepthNetwork
 {
     public const int Bins = 96;
 
@@ -20,17 +23,31 @@ internal sealed unsafe class ScriptedPrior(Func<int, int, int, float> script) : 
     /// <summary>The counts of one cell, by clip, pass and frame.</summary>
     public Dictionary<(int Clip, int Pass, int Frame), float[]> Fed { get; } = [];
 
-    /// <summary>A still, flat view with bins of 1 cm. Each pixel counts 100 photons in the bin that is given for (period, frame), both from 1.</summary>
+    /// <summary>
+    /// A still, flat view with bins of 1 cm. Each pixel counts 100 photons in the bin that is given for (period, frame), both from 1.
+    /// </summary>
     public static MemoryCapture Capture(int guides, int framesPerGuide, Func<int, int, int> bin) => new()
     {
-        Sensor = new() { Rows = 2, Columns = 2, Bins = Bins, BinWidthMetres = 0.01, PulseSigmaMetres = 0.005, GuideWidth = 32, GuideHeight = 32, GuidePeriodSeconds = 1, FramesPerGuide = framesPerGuide },
+        Sensor = new()
+        {
+            Rows = 2,
+            Columns = 2,
+            Bins = Bins,
+            BinWidthMetres = 0.01,
+            PulseSigmaMetres = 0.005,
+            GuideWidth = 32,
+            GuideHeight = 32,
+            GuidePeriodSeconds = 1,
+            FramesPerGuide = framesPerGuide,
+        },
         Guides = [.. Enumerable.Repeat(Enumerable.Repeat(1f, 32 * 32).ToArray(), guides)],
         GuideTimes = [.. Enumerable.Range(0, guides).Select(guide => (double)guide)],
         PhotonTimes = [.. Enumerable.Range(0, Math.Max(guides - 1, 1) * framesPerGuide).Select(frame => (frame + 0.5) / framesPerGuide)],
         Histograms =
         [
             .. Enumerable.Range(0, Math.Max(guides - 1, 1) * framesPerGuide).Select(frame =>
-                Enumerable.Range(0, 4 * Bins).Select(at => at % Bins == bin((frame / framesPerGuide) + 1, (frame % framesPerGuide) + 1) ? 100f : 0).ToArray()),
+                Enumerable.Range(0, 4 * Bins)
+                    .Select(at => at % Bins == bin((frame / framesPerGuide) + 1, (frame % framesPerGuide) + 1) ? 100f : 0).ToArray()),
         ],
     };
 
@@ -51,7 +68,8 @@ internal sealed unsafe class ScriptedPrior(Func<int, int, int, float> script) : 
 
     Cost IDepthNetwork.Feed(int frame, float* histograms)
     {
-        Fed[(Clips.Count - 1, pass, frame)] = new Span<float>(histograms + ((plan.Histograms.Width + 1) * plan.Stride), plan.Bins).ToArray();
+        Fed[(Clips.Count - 1, pass, frame)] = new Span<float>(
+            histograms + ((plan.Histograms.Width + 1) * plan.Stride), plan.Bins).ToArray();
         return default;
     }
 
@@ -66,7 +84,7 @@ internal sealed unsafe class ScriptedPrior(Func<int, int, int, float> script) : 
         return default;
     }
 
-    internal override IDepthNetwork Open(NetworkPlan plan, int mostFrames, IBackend backend)
+    IDepthNetwork INetworkSource.Open(NetworkPlan plan, int mostFrames, IBackend backend)
     {
         this.plan = plan;
         return this;

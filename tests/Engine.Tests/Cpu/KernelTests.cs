@@ -1,5 +1,6 @@
 using SpadFast.Engine.Cpu;
 using SpadFast.Engine.Operations;
+using SpadFast.Engine.Sizes;
 using SpadFast.Tests.Operations;
 
 namespace SpadFast.Engine.Tests.Cpu;
@@ -11,7 +12,8 @@ public class KernelTests
 
     public static TheoryData<string> Operations => [.. OperationCase.Operations];
 
-    public static IEnumerable<object[]> OperationsAndWidths => OperationCase.Operations.SelectMany(operation => Widths.Select(bits => new object[] { operation, bits }));
+    public static IEnumerable<object[]> OperationsAndWidths =>
+        OperationCase.Operations.SelectMany(operation => Widths.Select(bits => new object[] { operation, bits }));
 
     [Theory]
     [MemberData(nameof(OperationsAndWidths))]
@@ -27,7 +29,23 @@ public class KernelTests
     public void Matches_its_twin_at_every_length_of_a_row_and_of_a_histogram(string operation, int vectorBits)
     {
         using IBackend backend = CpuBackend.Create(threads: 1, vectorBits: vectorBits);
-        Assert.All(Enumerable.Range(1, 35), length => new OperationCase(operation, new CellGrid(2, length, 1), 36 - length, Seed: length).Check(backend));
+        Assert.All(
+            Enumerable.Range(1, 35),
+            length => new OperationCase(operation, new CellGrid(2, length, 1), 36 - length, Seed: length).Check(backend));
+    }
+
+    [Theory]
+    [InlineData(512)]
+    [InlineData(256)]
+    [InlineData(128)]
+    public void A_layer_matches_its_twin_across_the_seams_of_its_items(int vectorBits)
+    {
+        using IBackend backend = CpuBackend.Create(threads: 2, vectorBits: vectorBits);
+        int[] widths = [63, 64, 65, 66, 72, 81, 128, 131];
+        for (int seed = 0; seed < 3 * widths.Length; seed++)
+        {
+            new OperationCase(nameof(Convolve), new CellGrid(3 + (seed % 7), widths[seed / 3], 1), Bins: 1, seed).Check(backend);
+        }
     }
 
     [Theory]
@@ -36,7 +54,11 @@ public class KernelTests
     {
         var random = new Random(seed);
         using IBackend backend = CpuBackend.Create(threads: 1, vectorBits: Widths[random.Next(3)]);
-        new OperationCase(operation, new CellGrid(random.Next(1, 10), random.Next(1, 10), 1 << random.Next(3)), Bins: random.Next(1, 90), seed).Check(backend);
+        new OperationCase(
+            operation,
+            new CellGrid(random.Next(1, 10), random.Next(1, 10), 1 << random.Next(3)),
+            Bins: random.Next(1, 90),
+            seed).Check(backend);
     });
 
     [Theory]

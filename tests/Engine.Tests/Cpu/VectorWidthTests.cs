@@ -1,5 +1,6 @@
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Hosting;
 using SpadFast.Engine.Simulation;
+using SpadFast.Engine.Sources;
 using Xunit.Abstractions;
 
 namespace SpadFast.Engine.Tests.Cpu;
@@ -23,17 +24,20 @@ public class VectorWidthTests(ITestOutputHelper output)
     public void Every_width_gives_the_same_depth(string name)
     {
         var capture = MemoryCapture.Load(new SimulatedCapture(Captures[name].Simulation));
-        (float[][] Depth, float[][] Confidence) Run(int bits) => BatchRun.Collect(capture, new() { Backend = Backend.Cpu, VectorBits = bits, Rate = Captures[name].Rate });
+        (float[][] Depth, float[][] Confidence) Run(int bits) =>
+            BatchRun.Collect(capture, new() { Backend = Backend.Cpu, VectorBits = bits, Rate = Captures[name].Rate });
         (float[][] depth, float[][] confidence) = Run(512);
         Assert.All([256, 128], bits =>
         {
             (float[][] otherDepth, float[][] otherConfidence) = Run(bits);
-            double depthShare = Share(depth, otherDepth, ToleranceMetres), confidenceShare = Share(confidence, otherConfidence, ToleranceOfConfidence);
+            double depthShare = Share(depth, otherDepth, ToleranceMetres);
+            double confidenceShare = Share(confidence, otherConfidence, ToleranceOfConfidence);
             output.WriteLine($"{bits} against 512 bits: {depthShare:P3} of depths and {confidenceShare:P3} of confidences agree");
             Assert.InRange(Math.Min(depthShare, confidenceShare), ShareWithin, 1);
         });
     }
 
     private static double Share(float[][] maps, float[][] others, double tolerance) =>
-        maps.SelectMany(map => map).Zip(others.SelectMany(map => map)).Average(pair => Math.Abs(pair.First - pair.Second) <= tolerance ? 1 : 0);
+        maps.SelectMany(map => map).Zip(others.SelectMany(map => map))
+            .Average(pair => Math.Abs(pair.First - pair.Second) <= tolerance ? 1 : 0);
 }

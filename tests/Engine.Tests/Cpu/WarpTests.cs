@@ -1,11 +1,12 @@
 using System.Numerics;
 using SpadFast.Engine.Cpu;
 using SpadFast.Engine.Operations;
+using SpadFast.Engine.Sizes;
 using SpadFast.Tests.Operations;
 
 namespace SpadFast.Engine.Tests.Cpu;
 
-/// <summary>Both halves of the trilinear warp, on one return whose motion is known.</summary>
+/// <summary>The trilinear warp, on one return whose motion is known.</summary>
 public unsafe class WarpTests
 {
     private const int Rows = 7, Columns = 9, Bins = 32, Row = 3, Column = 4, Bin = 15;
@@ -31,8 +32,10 @@ public unsafe class WarpTests
     {
         var random = new Random(seed);
         float Within(float limit) => float.Lerp(-limit, limit, random.NextSingle());
-        (int cellsPerPixel, float xPixels, float yPixels, float bins, float share) = (1 << random.Next(4), Within(2), Within(2), Within(12), Within(1));
-        var counts = Warped(cellsPerPixel, new Vector3(xPixels * cellsPerPixel, yPixels * cellsPerPixel, bins), share, vectorBits: 128 << random.Next(3));
+        int cellsPerPixel = 1 << random.Next(4);
+        (float xPixels, float yPixels, float bins, float share) = (Within(2), Within(2), Within(12), Within(1));
+        var motion = new Vector3(xPixels * cellsPerPixel, yPixels * cellsPerPixel, bins);
+        var counts = Warped(cellsPerPixel, motion, share, vectorBits: 128 << random.Next(3));
 
         // Each cell holds a whole pixel's histogram.
         double total = counts.Sum(cell => (double)cell.Photons);
@@ -47,8 +50,8 @@ public unsafe class WarpTests
     [InlineData(0, -3.25f, 0, 0.75f)]
     [InlineData(0, 0, 15.75f, 0.25f)]
     [InlineData(0, 0, -17, 0)]
-    public void Counts_that_leave_the_volume_do_not_pile_up_at_its_border(float x, float y, float bins, float shareLeft) =>
-        Assert.Equal(shareLeft * Photons, Warped(cellsPerPixel: 1, new Vector3(x, y, bins), share: 1, vectorBits: 0).Sum(cell => cell.Photons));
+    public void Counts_that_leave_the_volume_do_not_pile_up_at_its_border(float x, float y, float bins, float fractionLeft) =>
+        Assert.Equal(fractionLeft * Photons, Warped(cellsPerPixel: 1, new(x, y, bins), share: 1, vectorBits: 0).Sum(cell => cell.Photons));
 
     /// <summary>The filled places of the warped volume. Motion is in cells, cells and bins.</summary>
     private static (int X, int Y, int Bin, float Photons)[] Warped(int cellsPerPixel, Vector3 motion, float share, int vectorBits)
@@ -57,11 +60,17 @@ public unsafe class WarpTests
         var space = new Workspace(backend);
         var grid = new CellGrid(Rows, Columns, cellsPerPixel);
         float[] Constant(int count, float value) => [.. Enumerable.Repeat(value, count)];
-        var slots = new SlotTable { Size = space.Writable<SlotCount>(1), SlotOfBin = space.Writable<int>(Bins), BinOfSlot = space.Writable<float>(Bins), Bins = Bins };
+        var slots = new SlotTable
+        {
+            Size = space.Writable<SlotCount>(1),
+            SlotOfBin = space.Writable<int>(Bins),
+            BinOfSlot = space.Writable<float>(Bins),
+            Bins = Bins,
+        };
         SliceUse* use = space.Input(new SliceUse
         {
             Events = space.Input(new PhotonEvent(Bin, Photons)),
-            Starts = space.Input<int>([.. Enumerable.Range(0, 2 * grid.Pixels).Select(at => at == (2 * ((Row * Columns) + Column)) + 1 ? 1 : 0)]),
+            Starts = space.Input<int>([.. Enumerable.Range(0, 2 * grid.Pixels).Select(at => at > 2 * ((Row * Columns) + Column) ? 1 : 0)]),
             Exposures = space.Input<float>(Constant(grid.Pixels, 1)),
             Facts = space.Input<PixelFacts>(new PixelFacts[grid.Pixels]),
             PixelWeights = space.Input<float>(Constant(grid.Pixels, 1)),
@@ -71,24 +80,27 @@ public unsafe class WarpTests
             Share = share,
             Weight = 1,
         });
-        float* shifted = space.Writable<float>(grid.Pixels * Bins), signal = space.Writable<float>(grid.Cells * Bins);
-        UseLevel* levels = space.Writable<UseLevel>(grid.Pixels);
+        float* hazeShape = space.Writable<float>(Bins), signal = space.Writable<float>(grid.Cells * Bins);
 
-        backend.Run(new SelectBins { Slots = slots });
-        backend.Run(new ShiftRange { Uses = use, UseCount = 1, Slots = slots, Shifted = shifted, Levels = levels, MotionGrid = grid, RangeCellsPerPixel = 1 });
+        backend.Run(new SelectBins { Slots = slots, HazeShape = hazeShape });
         backend.Run(new Warp
         {
             Uses = use,
             UseCount = 1,
-            Shifted = shifted,
-            Levels = levels,
-            Size = slots.Size,
+            Slots = slots,
+            HazeShape = hazeShape,
             Taps = space.Input(1f),
             Signal = signal,
             Facts = space.Writable<CellFacts>(grid.Cells),
             Grid = grid,
+            Array = new(Rows, Columns, 0, 0),
             MotionStep = 1,
+            RangeCellsPerPixel = 1,
         });
-        return [.. space.Read(signal, grid.Cells * Bins).Index().Where(at => at.Item != Warp.Tiny).Select(at => (at.Index / Bins % grid.Width, at.Index / Bins / grid.Width, at.Index % Bins, at.Item))];
+        return
+        [
+            .. space.Read(signal, grid.Cells * Bins).Index().Where(at => at.Item != Warp.Tiny)
+                .Select(at => (at.Index / Bins % grid.Width, at.Index / Bins / grid.Width, at.Index % Bins, at.Item)),
+        ];
     }
 }

@@ -11,12 +11,20 @@ public sealed class MotionTests
     public void Alignment_in_xyz_beats_xy_which_beats_none(string scene)
     {
         SensorDescription sensor = SensorPresets.Small with { Rows = 32, Columns = 40, GuideHeight = 256, GuideWidth = 320 };
-        Trial trial = Trial.Of(new() { Sensor = sensor, Scene = Enum.Parse<SceneKind>(scene), Speed = new(16, 12, 0.2), PhotonsPerPixel = 32, Guides = 5 });
+        Trial trial = Trial.Of(new()
+        {
+            Sensor = sensor,
+            Scene = Enum.Parse<SceneKind>(scene),
+            Speed = new(16, 12, 0.2),
+            PhotonsPerPixel = 32,
+            Guides = 5,
+        });
         DepthScore xy = trial.Score(Trial.Full with { Alignment = Alignment.Xy });
         DepthScore xyz = trial.Score();
 
         // RMSE is made at edges, which range motion does not move.
-        Assert.True(1 - xyz.Within3Cm < 0.6 * (1 - xy.Within3Cm) && 1 - xyz.Within5Cm < 0.6 * (1 - xy.Within5Cm), $"{xyz} does not beat {xy}");
+        Assert.True(
+            1 - xyz.Within3Cm < 0.6 * (1 - xy.Within3Cm) && 1 - xyz.Within5Cm < 0.6 * (1 - xy.Within5Cm), $"{xyz} does not beat {xy}");
         Assert.InRange(xyz.RmseMetres, 0, 1.05 * xy.RmseMetres);
 
         // Both leave range motion to smear most pixels by over 5 cm, so what xy gains shows in the large errors.
@@ -45,7 +53,8 @@ public sealed class MotionTests
     }
 
     [Fact]
-    public void One_guide_with_many_frames_is_a_still_scene() => Trial.Of(new() { Speed = default(SceneSpeed), Guides = 1 }).AssertGood(0.95);
+    public void One_guide_with_many_frames_is_a_still_scene() =>
+        Trial.Of(new() { Speed = default(SceneSpeed), Guides = 1 }).AssertGood(0.95);
 
     [Fact]
     public void Maps_between_guides_are_nearly_as_good_as_those_at_guides_and_better_than_holding_a_map()
@@ -63,12 +72,15 @@ public sealed class MotionTests
     [InlineData(3)]
     public void The_thread_count_does_not_change_a_bit(int rate)
     {
-        Trial trial = Trial.Of(new() { Guides = 4, PhotonsPerPixel = 8, Sensor = SensorPresets.Small with { Rows = 17, GuideHeight = 131 } }, rate);
+        Trial trial = Trial.Of(
+            new() { Guides = 4, PhotonsPerPixel = 8, Sensor = SensorPresets.Small with { Rows = 17, GuideHeight = 131 } }, rate);
         (float[][] depth, float[][] confidence) = trial.Run(Trial.Full with { Threads = 1, Rate = rate });
         foreach (int threads in new[] { 2, 5 })
         {
             (float[][] otherDepth, float[][] otherConfidence) = trial.Run(Trial.Full with { Threads = threads, Rate = rate });
-            Assert.True(depth.Concat(confidence).Zip(otherDepth.Concat(otherConfidence)).All(pair => pair.First.SequenceEqual(pair.Second)), $"{threads} threads");
+            Assert.True(
+                depth.Concat(confidence).Zip(otherDepth.Concat(otherConfidence)).All(pair => pair.First.SequenceEqual(pair.Second)),
+                $"{threads} threads");
         }
     }
 }

@@ -11,25 +11,41 @@ public sealed class SensorTests
     [InlineData(1)]
     [InlineData(2)]
     [InlineData(2.5)]
-    public void Few_frames_a_guide_work(double framesPerGuide) => Trial.Of(new() { Sensor = Histograms with { FramesPerGuide = framesPerGuide }, Guides = 5 }).AssertGood(0.9);
+    public void Few_frames_a_guide_work(double framesPerGuide) =>
+        Trial.Of(new() { Sensor = Histograms with { FramesPerGuide = framesPerGuide }, Guides = 5 }).AssertGood(0.9);
 
     [Fact]
-    public void A_fan_is_followed_in_sixteen_bins() =>
-        Trial.Of(new() { Sensor = SensorPresets.Quantic4x4, Scene = SceneKind.Fan, PhotonsPerPixel = 300, SignalToBackground = 2, Guides = 4 }).AssertGood(0.95);
+    public void A_fan_is_followed_in_sixteen_bins()
+    {
+        var fan = new SimulationOptions { Sensor = SensorPresets.Quantic4x4, Scene = SceneKind.Fan, Guides = 4 };
+        Trial.Of(fan with { PhotonsPerPixel = 300, SignalToBackground = 2 }).AssertGood(0.95);
+    }
 
     [Fact]
     public void Interleaved_pixels_are_nearly_as_good_as_ones_read_in_every_frame()
     {
         var options = new SimulationOptions { Sensor = SensorPresets.Vl53l8, PhotonsPerPixel = 1000, SignalToBackground = 4 };
         DepthScore interleaved = Trial.Of(options).AssertGood(0.85);
-        Assert.InRange(interleaved.Within5Cm, Trial.Of(options with { Sensor = options.Sensor with { Interleaved = false } }).Score().Within5Cm - 0.03, 1);
+        Assert.InRange(
+            interleaved.Within5Cm,
+            Trial.Of(options with { Sensor = options.Sensor with { Interleaved = false } }).Score().Within5Cm - 0.03,
+            1);
     }
 
     [Fact]
     public void Correcting_pile_up_finds_returns_behind_daylight()
     {
-        Trial trial = Trial.Of(new() { Sensor = SensorPresets.Small with { PileUp = true, FramesPerGuide = 400 }, PhotonsPerPixel = 360, SignalToBackground = 0.15, Guides = 4 });
-        Trial.AssertBeats(trial.AssertGood(0.9), trial.Told(sensor => sensor with { PileUp = false }).Score());
+        Trial trial = Trial.Of(new()
+        {
+            Sensor = SensorPresets.Small with { PileUp = true, FramesPerGuide = 400 },
+            PhotonsPerPixel = 360,
+            SignalToBackground = 0.15,
+            Guides = 4,
+        });
+
+        // Uncorrected, most of the falling background is removed as haze, so the gain is modest.
+        double uncorrectedMetres = trial.Told(sensor => sensor with { PileUp = false }).Score().MeanErrorMetres;
+        Assert.InRange(trial.AssertGood(0.9).MeanErrorMetres, 0, 0.95 * uncorrectedMetres);
     }
 
     [Theory]
@@ -38,7 +54,7 @@ public sealed class SensorTests
     public void Hot_and_dead_pixels_cost_little(double hot, double dead)
     {
         var options = new SimulationOptions { Sensor = Histograms, Guides = 5 };
-        Trial.Of(options with { HotPixelShare = hot, DeadPixelShare = dead }).AssertGood(Trial.Of(options).Score().Within5Cm - 0.015);
+        Trial.Of(options with { HotPixelFraction = hot, DeadPixelFraction = dead }).AssertGood(Trial.Of(options).Score().Within5Cm - 0.015);
     }
 
     [Theory]
@@ -46,13 +62,20 @@ public sealed class SensorTests
     [InlineData(24, 12, 97, 131)]
     [InlineData(40, 50, 61, 77)]
     [InlineData(48, 48, 48, 48)]
-    public void Any_ratio_of_guide_to_array_works(int rows, int columns, int height, int width) =>
-        Trial.Of(new() { Sensor = Histograms with { Rows = rows, Columns = columns, GuideHeight = height, GuideWidth = width }, Guides = 4 }).AssertGood(0.9);
+    public void Any_ratio_of_guide_to_array_works(int rows, int columns, int height, int width)
+    {
+        SensorDescription sensor = Histograms with { Rows = rows, Columns = columns, GuideHeight = height, GuideWidth = width };
+        Trial.Of(new() { Sensor = sensor, Guides = 4 }).AssertGood(0.9);
+    }
 
     [Fact]
     public void A_mirrored_and_turned_array_gives_depth_in_its_view_only()
     {
-        Trial trial = Trial.Of(new() { Sensor = Histograms with { Corners = new(new(30, 8), new(36, 122), new(127, 117), new(121, 3)) }, Guides = 4 });
+        Trial trial = Trial.Of(new()
+        {
+            Sensor = Histograms with { Corners = new(new(30, 8), new(36, 122), new(127, 117), new(121, 3)) },
+            Guides = 4,
+        });
         trial.AssertGood(0.9);
         (float[][] depth, float[][] confidence) = trial.Run();
         int[] outside = [.. Enumerable.Range(0, depth[1].Length).Where(pixel => pixel % 160 is < 28 or > 129)];

@@ -1,6 +1,7 @@
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Hosting;
 using SpadFast.Engine.Metrics;
 using SpadFast.Engine.Simulation;
+using SpadFast.Engine.Sources;
 
 namespace SpadFast.Engine.Tests;
 
@@ -8,6 +9,8 @@ namespace SpadFast.Engine.Tests;
 internal sealed record Trial(MemoryCapture Capture, float[][] Truth)
 {
     public static EngineOptions Full => new() { Backend = Backend.Cpu };
+
+    public static EngineOptions Guided => Full with { BuiltInPrior = BuiltInPrior.Guided };
 
     public static EngineOptions Naive => Full with { Method = ReconstructionMethod.Naive };
 
@@ -18,10 +21,13 @@ internal sealed record Trial(MemoryCapture Capture, float[][] Truth)
     }
 
     public static void AssertBeats(DepthScore better, DepthScore worse) =>
-        Assert.True(better.RmseMetres < worse.RmseMetres && better.Within3Cm > worse.Within3Cm && better.Within5Cm > worse.Within5Cm, $"{better} does not beat {worse}");
+        Assert.True(
+            better.RmseMetres < worse.RmseMetres && better.Within3Cm > worse.Within3Cm && better.Within5Cm > worse.Within5Cm,
+            $"{better} does not beat {worse}");
 
     /// <summary>The same data under another description.</summary>
-    public Trial Told(Func<SensorDescription, SensorDescription> change) => this with { Capture = Capture with { Sensor = change(Capture.Sensor) } };
+    public Trial Told(Func<SensorDescription, SensorDescription> change) =>
+        this with { Capture = Capture with { Sensor = change(Capture.Sensor) } };
 
     /// <summary>Also checks what holds for any result: depth is finite at every surface, and confidence is 0 to 1.</summary>
     public (float[][] Depth, float[][] Confidence) Run(EngineOptions options = null)

@@ -1,5 +1,5 @@
-using SpadFast.Engine.Batch;
 using SpadFast.Engine.Simulation;
+using SpadFast.Engine.Sources;
 
 namespace SpadFast.Engine.Tests;
 
@@ -23,7 +23,14 @@ public sealed class SceneTests
     {
         // 172 x 136 is the guide plus the whole motion, so the picture is not rescaled.
         float[] ramp = [.. Enumerable.Range(0, 172 * 136).Select(pixel => 1 + (pixel % 172 * 0.01f) + (pixel / 172 * 0.003f))];
-        var options = new SimulationOptions { Scene = SceneKind.Shift, Picture = ownPicture ? new DepthPicture(ramp, ramp, 172) : null, Speed = new(6, -4, 0.1), Guides = 3, GuideNoise = 0 };
+        var options = new SimulationOptions
+        {
+            Scene = SceneKind.Shift,
+            Picture = ownPicture ? new DepthPicture(ramp, ramp, 172) : null,
+            Speed = new(6, -4, 0.1),
+            Guides = 3,
+            GuideNoise = 0,
+        };
         (MemoryCapture capture, float[][] truth) = SimulatedCapture.InMemory(options);
         for (int y = 10; y < 120; y += 3)
         {
@@ -41,9 +48,14 @@ public sealed class SceneTests
     [InlineData("Fan")]
     public void A_scene_stays_within_each_sensors_range_for_any_length_of_time(string scene)
     {
-        foreach (SensorDescription preset in new[] { SensorPresets.Small, SensorPresets.Quantic4x4, SensorPresets.Vl53l8, SensorPresets.Kestrel })
+        SensorDescription[] presets = [SensorPresets.Small, SensorPresets.Quantic4x4, SensorPresets.Vl53l8, SensorPresets.Kestrel];
+        foreach (SensorDescription preset in presets)
         {
-            var capture = new SimulatedCapture(new() { Sensor = preset with { GuideWidth = 64, GuideHeight = 48 }, Scene = Enum.Parse<SceneKind>(scene) });
+            var capture = new SimulatedCapture(new()
+            {
+                Sensor = preset with { GuideWidth = 64, GuideHeight = 48 },
+                Scene = Enum.Parse<SceneKind>(scene),
+            });
             var depth = new float[64 * 48];
             foreach (double periods in new[] { 0, 6, 37.5, 10_000 })
             {
@@ -60,8 +72,16 @@ public sealed class SceneTests
         // Mirrored, and over the guide's right half: the array's first column sees the far right.
         SensorDescription sensor = SensorPresets.Small with { Corners = new(new(160, 0), new(80, 0), new(80, 128), new(160, 128)) };
         var scene = new PaintedScene((x, _, _) => new Surface(0.5f, 1, x > 120 ? 1 : 4));
-        (MemoryCapture capture, float[][] truth) = SimulatedCapture.InMemory(new() { Sensor = sensor, CustomScene = scene, SignalToBackground = double.PositiveInfinity, Guides = 1 });
-        Assert.All(capture.BinaryFrames[0].Index().Where(pixel => pixel.Item != ushort.MaxValue), pixel => Assert.Equal(pixel.Index % 20 < 10, pixel.Item < 50));
+        (MemoryCapture capture, float[][] truth) = SimulatedCapture.InMemory(new()
+        {
+            Sensor = sensor,
+            CustomScene = scene,
+            SignalToBackground = double.PositiveInfinity,
+            Guides = 1,
+        });
+        Assert.All(
+            capture.BinaryFrames[0].Index().Where(pixel => pixel.Item != ushort.MaxValue),
+            pixel => Assert.Equal(pixel.Index % 20 < 10, pixel.Item < 50));
         Assert.All(truth[0].Index(), pixel => Assert.Equal(pixel.Index % 160 < 80, float.IsNaN(pixel.Item)));
     }
 

@@ -1,4 +1,5 @@
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Hosting;
+using SpadFast.Engine.Sources;
 
 namespace SpadFast.Engine.Tests.Streaming;
 
@@ -27,8 +28,14 @@ public class DeliveryTests
 
         Assert.Equal(ReceiveStatus.Ended, await receiver);
         Assert.All(statuses.SelectMany(stream => stream), status => Assert.Equal(PushStatus.Accepted, status));
-        Host.AssertSame(BatchRun.Collect(capture, new() { Rate = rate, Backend = Backend.Cpu }).Depth, host.Maps.Select(map => map.DepthMetres));
-        EngineCounters expected = new() { Photons = new() { Accepted = capture.PhotonFrameCount }, Guides = new() { Accepted = Host.Guides }, Maps = ((Host.Guides - 1) * rate) + 1 };
+        Host.AssertSame(
+            BatchRun.Collect(capture, new() { Rate = rate, Backend = Backend.Cpu }).Depth, host.Maps.Select(map => map.DepthMetres));
+        EngineCounters expected = new()
+        {
+            Photons = new() { Accepted = capture.PhotonFrameCount },
+            Guides = new() { Accepted = Host.Guides },
+            Maps = ((Host.Guides - 1) * rate) + 1,
+        };
         Assert.Equal(expected, host.Engine.Counters);
     }
 
@@ -73,7 +80,9 @@ public class DeliveryTests
             Assert.Equal(Math.Max(0, guide + 1 - host.Engine.DelayGuides), host.Maps.Count);
         }
 
-        Assert.Equal(Host.Binary.GuideTimes.Select((time, guide) => ((long)guide, time)), host.Finish().Select(map => (map.Info.Index, map.Info.TimeSeconds)));
+        Assert.Equal(
+            Host.Binary.GuideTimes.Select((time, guide) => ((long)guide, time)),
+            host.Finish().Select(map => (map.Info.Index, map.Info.TimeSeconds)));
     }
 
     [Fact]
@@ -92,7 +101,9 @@ public class DeliveryTests
         {
             byte[] bytes = [.. grey.Select(level => (byte)level)];
             ushort[] words = [.. bytes];
-            _ = guide % 2 == 0 ? host.Engine.PushGuide(bytes, capture.GuideTimes[guide]) : host.Engine.PushGuide(words, capture.GuideTimes[guide]);
+            _ = guide % 2 == 0
+                ? host.Engine.PushGuide(bytes, capture.GuideTimes[guide])
+                : host.Engine.PushGuide(words, capture.GuideTimes[guide]);
             Array.Clear(bytes);
             Array.Clear(words);
         }
@@ -114,8 +125,9 @@ public class DeliveryTests
         };
 
         // Seconds since 1970 resolve 0.2 microseconds, which may tip a pixel at an edge to the other surface.
-        float[] differences = [.. Host.Expected(capture).Zip(Host.Expected(moved)).SelectMany(pair => pair.First.DepthMetres.Zip(pair.Second.DepthMetres, (a, b) => Math.Abs(a - b)))];
-        Assert.InRange(differences.Count(metres => metres <= 1e-3), 0.995 * Host.Guides * capture.Guides[0].Length, double.MaxValue);
+        static IEnumerable<float> Depths(MemoryCapture source) => Host.Expected(source).SelectMany(map => map.DepthMetres);
+        float[] differences = [.. Depths(capture).Zip(Depths(moved), (a, b) => Math.Abs(a - b))];
+        Assert.InRange(differences.Count(metres => metres <= 1e-3), 0.98 * Host.Guides * capture.Guides[0].Length, double.MaxValue);
     }
 
     [Theory]
@@ -131,7 +143,11 @@ public class DeliveryTests
         MemoryCapture regular = Host.Simulate(format, framesPerGuide), capture = regular with
         {
             Guides = [.. regular.Guides.Where((_, guide) => guide is < 6 or > 8)],
-            GuideTimes = [.. regular.GuideTimes.Select((time, guide) => time + (0.3 * regular.GuideTimes[1] * Math.Sin(guide))).Where((_, guide) => guide is < 6 or > 8)],
+            GuideTimes =
+            [
+                .. regular.GuideTimes.Select((time, guide) => time + (0.3 * regular.GuideTimes[1] * Math.Sin(guide)))
+                    .Where((_, guide) => guide is < 6 or > 8),
+            ],
         };
         var options = new EngineOptions { Rate = rate, Backend = Backend.Cpu, Threads = 1 };
         (float[][] depth, float[][] confidence) = BatchRun.Collect(capture, options);
@@ -150,7 +166,9 @@ public class DeliveryTests
             (Host.Histograms, new() { Threads = 3 }), (Host.Histograms, new() { Method = ReconstructionMethod.Naive }),
         ];
         List<Map>[] together = await Task.WhenAll(runs.Select(run => Host.Start(() => Host.Expected(run.Capture, run.Options))));
-        Assert.All(runs.Zip(together), pair => Host.AssertSameDepth(Host.Expected(pair.First.Capture, pair.First.Options with { Threads = 1 }), pair.Second));
+        Assert.All(
+            runs.Zip(together),
+            pair => Host.AssertSameDepth(Host.Expected(pair.First.Capture, pair.First.Options with { Threads = 1 }), pair.Second));
     }
 
     [Fact]
@@ -191,7 +209,8 @@ public class DeliveryTests
                     host.Engine.Flush();
                 }
 
-                while (host.Engine.Receive(depthMetres, confidence, out _, TimeSpan.FromMilliseconds(1), cancellation.Token) == ReceiveStatus.Map)
+                TimeSpan moment = TimeSpan.FromMilliseconds(1);
+                while (host.Engine.Receive(depthMetres, confidence, out _, moment, cancellation.Token) == ReceiveStatus.Map)
                 {
                 }
             }

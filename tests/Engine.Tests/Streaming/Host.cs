@@ -1,5 +1,5 @@
-using SpadFast.Engine.Batch;
 using SpadFast.Engine.Simulation;
+using SpadFast.Engine.Sources;
 
 namespace SpadFast.Engine.Tests.Streaming;
 
@@ -17,29 +17,34 @@ internal sealed class Host(MemoryCapture capture, EngineOptions options = null) 
 
     public static MemoryCapture Histograms { get; } = Simulate(PhotonFormat.Histogram, FramesPerGuide);
 
-    public DepthEngine Engine { get; } = new(capture.Sensor, (options ?? new()) with { Backend = Backend.Cpu, Threads = Math.Max(1, options?.Threads ?? 0) });
+    public DepthEngine Engine { get; } = new(capture.Sensor, (options ?? new()) with
+    {
+        Backend = Backend.Cpu,
+        Threads = Math.Max(1, options?.Threads ?? 0),
+    });
 
     public List<Map> Maps { get; } = [];
 
     public static MemoryCapture Capture(PhotonFormat format) => format == PhotonFormat.Binary ? Binary : Histograms;
 
-    public static MemoryCapture Simulate(PhotonFormat format, double framesPerGuide) => MemoryCapture.Load(new SimulatedCapture(new SimulationOptions
-    {
-        Sensor = SensorPresets.Small with
+    public static MemoryCapture Simulate(PhotonFormat format, double framesPerGuide) =>
+        MemoryCapture.Load(new SimulatedCapture(new SimulationOptions
         {
-            Rows = 5,
-            Columns = 7,
-            Bins = 20,
-            BinWidthMetres = 0.25,
-            PulseSigmaMetres = 0.2,
-            GuideWidth = 27,
-            GuideHeight = 19,
-            FramesPerGuide = framesPerGuide,
-            Format = format,
-        },
-        Guides = Guides,
-        PhotonsPerPixel = format == PhotonFormat.Binary ? Math.Min(60, 0.75 * framesPerGuide) : 60,
-    }));
+            Sensor = SensorPresets.Small with
+            {
+                Rows = 5,
+                Columns = 7,
+                Bins = 20,
+                BinWidthMetres = 0.25,
+                PulseSigmaMetres = 0.2,
+                GuideWidth = 27,
+                GuideHeight = 19,
+                FramesPerGuide = framesPerGuide,
+                Format = format,
+            },
+            Guides = Guides,
+            PhotonsPerPixel = format == PhotonFormat.Binary ? Math.Min(60, 0.75 * framesPerGuide) : 60,
+        }));
 
     /// <summary>The maps of an orderly run on one thread.</summary>
     public static List<Map> Expected(MemoryCapture capture, EngineOptions options = null)
@@ -58,7 +63,8 @@ internal sealed class Host(MemoryCapture capture, EngineOptions options = null) 
     public static void AssertSame(IEnumerable<float[]> expected, IEnumerable<float[]> actual)
     {
         Assert.Equal(expected.Count(), actual.Count());
-        Assert.Empty(expected.Zip(actual).Index().Where(pair => !pair.Item.First.AsSpan().SequenceEqual(pair.Item.Second)).Select(pair => $"map {pair.Index} differs"));
+        var differing = expected.Zip(actual).Index().Where(pair => !pair.Item.First.AsSpan().SequenceEqual(pair.Item.Second));
+        Assert.Empty(differing.Select(pair => $"map {pair.Index} differs"));
     }
 
     /// <summary>Runs a call that may block on a thread of its own.</summary>
@@ -84,7 +90,8 @@ internal sealed class Host(MemoryCapture capture, EngineOptions options = null) 
         return task;
     }
 
-    public PushStatus PushGuide(int guide, CancellationToken cancellation = default) => Engine.PushGuide(capture.Guides[guide], capture.GuideTimes[guide], cancellation);
+    public PushStatus PushGuide(int guide, CancellationToken cancellation = default) =>
+        Engine.PushGuide(capture.Guides[guide], capture.GuideTimes[guide], cancellation);
 
     public PushStatus PushFrame(int frame, CancellationToken cancellation = default) => capture.Sensor.Format == PhotonFormat.Binary
         ? Engine.PushBinaryFrames(capture.BinaryFrames[frame], capture.PhotonTimes.AsSpan(frame, 1), cancellation)
@@ -102,11 +109,16 @@ internal sealed class Host(MemoryCapture capture, EngineOptions options = null) 
         return accepted & (PushGuide(guide, cancellation) == PushStatus.Accepted);
     }
 
-    public PushStatus[] PushAllGuides(CancellationToken cancellation = default) => [.. Enumerable.Range(0, capture.GuideCount).Select(guide => PushGuide(guide, cancellation))];
+    public PushStatus[] PushAllGuides(CancellationToken cancellation = default) =>
+        [.. Enumerable.Range(0, capture.GuideCount).Select(guide => PushGuide(guide, cancellation))];
 
-    public PushStatus[] PushAllFrames(CancellationToken cancellation = default) => [.. Enumerable.Range(0, capture.PhotonTimes.Length).Select(frame => PushFrame(frame, cancellation))];
+    public PushStatus[] PushAllFrames(CancellationToken cancellation = default) =>
+        [.. Enumerable.Range(0, capture.PhotonTimes.Length).Select(frame => PushFrame(frame, cancellation))];
 
-    /// <summary>Pushes guides [start, end), each after the photon frames before it, and receives what is ready. The last guide brings the remaining frames.</summary>
+    /// <summary>
+    /// Pushes guides [start, end), each after the photon frames before it, and receives what is ready. The last guide brings the remaining
+    /// frames.
+    /// </summary>
     public void Play(int start = 0, int end = int.MaxValue)
     {
         int frame = start == 0 ? 0 : capture.PhotonTimes.Count(time => time < capture.GuideTimes[start - 1]);

@@ -1,4 +1,4 @@
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Sources;
 
 namespace SpadFast.Engine.Tests.Streaming;
 
@@ -14,7 +14,10 @@ public class IrregularFrameTests
     {
         using var host = new Host(Host.Capture(format));
         host.Play(0, 11);
-        PushStatus[] statuses = [host.PushGuide(10), host.PushGuide(9), host.PushGuide(0), host.PushFrame((10 * M) - 1), host.PushFrame((10 * M) - 2)];
+        PushStatus[] statuses =
+        [
+            host.PushGuide(10), host.PushGuide(9), host.PushGuide(0), host.PushFrame((10 * M) - 1), host.PushFrame((10 * M) - 2),
+        ];
         host.Play(11);
 
         Assert.Equal([PushStatus.Repeated, PushStatus.Late, PushStatus.Late, PushStatus.Repeated, PushStatus.Late], statuses);
@@ -28,7 +31,8 @@ public class IrregularFrameTests
     {
         using var host = new Host(Host.Binary);
         int[] order = [0, 1, 0, 2, 2, 3];
-        PushStatus status = host.Engine.PushBinaryFrames([.. order.SelectMany(frame => Host.Binary.BinaryFrames[frame])], [.. order.Select(frame => Host.Binary.PhotonTimes[frame])]);
+        PushStatus status = host.Engine.PushBinaryFrames(
+            [.. order.SelectMany(frame => Host.Binary.BinaryFrames[frame])], [.. order.Select(frame => Host.Binary.PhotonTimes[frame])]);
         Assert.Equal(PushStatus.Repeated, status);
         Assert.Equal(new StreamCounters { Accepted = 4, Late = 1, Repeated = 1 }, host.Engine.Counters.Photons);
     }
@@ -96,7 +100,9 @@ public class IrregularFrameTests
     public void A_sensor_that_runs_faster_than_described_loses_nothing()
     {
         MemoryCapture capture = Host.Histograms with { Sensor = Host.Histograms.Sensor with { FramesPerGuide = 0.5 * M } };
-        Assert.Equal(Host.Expected(Host.Histograms).Select(map => map.Info.PhotonFrames), Host.Expected(capture).Select(map => map.Info.PhotonFrames));
+        Assert.Equal(
+            Host.Expected(Host.Histograms).Select(map => map.Info.PhotonFrames),
+            Host.Expected(capture).Select(map => map.Info.PhotonFrames));
     }
 
     [Theory]

@@ -72,7 +72,11 @@ public class LifeCycleTests
     {
         using var cancellation = new CancellationTokenSource();
         using Host full = new(Host.Binary, Patient), empty = new(Host.Binary, Patient);
-        Task[] pushes = [Host.StartBlocked(() => full.PushAllGuides(cancellation.Token)), Host.StartBlocked(() => full.PushAllFrames(cancellation.Token))];
+        Task[] pushes =
+        [
+            Host.StartBlocked(() => full.PushAllGuides(cancellation.Token)),
+            Host.StartBlocked(() => full.PushAllFrames(cancellation.Token)),
+        ];
         Task receive = Host.StartBlocked(() => empty.Receive(TimeSpan.MaxValue, cancellation.Token));
         Interrupt(full, interruption, cancellation);
         Interrupt(empty, interruption, cancellation);
@@ -89,7 +93,8 @@ public class LifeCycleTests
     public async Task A_reset_drops_the_frame_that_waits_for_room()
     {
         using var host = new Host(Host.Binary, Patient);
-        Task<PushStatus> push = Host.StartBlocked(() => Enumerable.Range(0, Host.Guides).Select(guide => host.PushGuide(guide)).First(status => status != PushStatus.Accepted));
+        Task<PushStatus> push = Host.StartBlocked(
+            () => Enumerable.Range(0, Host.Guides).Select(guide => host.PushGuide(guide)).First(status => status != PushStatus.Accepted));
         host.Engine.Reset();
         Assert.Equal(PushStatus.Dropped, await push);
         host.AssertStartsAfresh();
@@ -148,7 +153,11 @@ public class LifeCycleTests
             using var host = new Host(Host.Histograms, Patient with { Threads = 2 });
             using var cancellation = new CancellationTokenSource();
             CancellationToken token = cancellation.Token;
-            Task[] threads = [Host.Start(() => host.PushAllGuides(token)), Host.Start(() => host.PushAllFrames(token)), Host.Start(() => host.Drain(Timeout.InfiniteTimeSpan, token))];
+            Task[] threads =
+            [
+                Host.Start(() => host.PushAllGuides(token)), Host.Start(() => host.PushAllFrames(token)),
+                Host.Start(() => host.Drain(Timeout.InfiniteTimeSpan, token)),
+            ];
             int guides = random.Next(Host.Guides);
             Assert.True(SpinWait.SpinUntil(() => host.Engine.Counters.Guides.Accepted >= guides, Host.Patience));
             Thread.SpinWait(random.Next(20_000));

@@ -34,7 +34,12 @@ public class OverflowTests
     [InlineData(PhotonFormat.Histogram)]
     public async Task Dropping_never_waits_and_counts_each_frame_once(PhotonFormat format)
     {
-        using var host = new Host(Host.Capture(format), new() { Overflow = OverflowPolicy.Drop, QueueGuides = 2, StallTimeout = Timeout.InfiniteTimeSpan });
+        using var host = new Host(Host.Capture(format), new()
+        {
+            Overflow = OverflowPolicy.Drop,
+            QueueGuides = 2,
+            StallTimeout = Timeout.InfiniteTimeSpan,
+        });
         PushStatus[] guides = await Host.Start(() => host.PushAllGuides()), frames = await Host.Start(() => host.PushAllFrames());
 
         EngineCounters counters = host.Engine.Counters;
@@ -64,7 +69,9 @@ public class OverflowTests
         host.Play(Resumed);
 
         Host.AssertSameDepth(Host.Expected(Host.Histograms, options).TakeLast(4), host.Finish().TakeLast(4));
-        Assert.True(host.Engine.Counters is { Guides: { Dropped: > 0, Missing: 0 }, Photons: { Dropped: > 0, Missing: 0 } }, $"{host.Engine.Counters}");
+        Assert.True(
+            host.Engine.Counters is { Guides: { Dropped: > 0, Missing: 0 }, Photons: { Dropped: > 0, Missing: 0 } },
+            $"{host.Engine.Counters}");
     }
 
     [Theory]

@@ -1,4 +1,4 @@
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Sources;
 using SpadFast.Formats.Captures;
 using SpadFast.Formats.Results;
 
@@ -41,8 +41,10 @@ public sealed class GuideTests : IDisposable
     [Fact]
     public void Bit_depth_and_colour_do_not_change_a_guide()
     {
-        File.WriteAllBytes(lab["guide/1.png"], PngWriter.Grey16([.. Lab.Guide(1).Select(level => (ushort)(257 * level))], Lab.Width, Lab.Height));
-        File.WriteAllBytes(lab["guide/2.png"], PngWriter.Rgb8([.. Lab.Guide(2).Select(level => new Rgb((byte)(level - 20), (byte)(level + 15), (byte)(level + 5)))], Lab.Width, Lab.Height));
+        ushort[] deep = [.. Lab.Guide(1).Select(level => (ushort)(257 * level))];
+        Rgb[] tinted = [.. Lab.Guide(2).Select(level => new Rgb((byte)(level - 20), (byte)(level + 15), (byte)(level + 5)))];
+        File.WriteAllBytes(lab["guide/1.png"], PngWriter.Grey16(deep, Lab.Width, Lab.Height));
+        File.WriteAllBytes(lab["guide/2.png"], PngWriter.Rgb8(tinted, Lab.Width, Lab.Height));
         lab.AssertClean();
     }
 
@@ -66,7 +68,8 @@ public sealed class GuideTests : IDisposable
         // Five of them: a last axis of 3 or 4 would be colour.
         int channels = axes.Length == 4 ? 3 : 1;
         byte[] stack = [.. Enumerable.Range(0, 5).SelectMany(Lab.Guide).SelectMany(level => Enumerable.Repeat(level, channels))];
-        (byte[] values, long[] shape) = Lab.Transpose(stack, "fyxc"[..axes.Length], new long[] { 5, Lab.Height, Lab.Width, 3 }[..axes.Length], axes);
+        long[] sizes = [5, Lab.Height, Lab.Width, 3];
+        (byte[] values, long[] shape) = Lab.Transpose(stack, "fyxc"[..axes.Length], sizes[..axes.Length], axes);
         lab.Save("camera.npy", values, shape);
         Assert.Equal(Lab.Guide(4).Select(level => (float)level), lab.Load("guide=./camera.npy", $"guide_axes={given}").Guides[4]);
     }
@@ -113,7 +116,9 @@ public sealed class GuideTests : IDisposable
     [Fact]
     public void With_no_guide_bright_counts_are_the_guide_as_they_are()
     {
-        lab.Save("photons.npy", [.. Lab.Counts.Select((count, index) => (ushort)(index / Lab.Bins % 2 == 0 ? count : (3 * count) + (index % Lab.Bins == 0 ? 2 : 0)))], 12, 6, 8, 24);
+        static int Brighter(int count, int index) => (3 * count) + (index % Lab.Bins == 0 ? 2 : 0);
+        ushort[] striped = [.. Lab.Counts.Select((count, index) => (ushort)(index / Lab.Bins % 2 == 0 ? count : Brighter(count, index)))];
+        lab.Save("photons.npy", striped, 12, 6, 8, 24);
         MemoryCapture capture = lab.Load("guide=null");
         Assert.Equal(3, capture.GuideCount);
         Assert.Equal(Enumerable.Range(0, 48).Select(pixel => pixel % 2 == 0 ? 26f : 80f), capture.Guides[2]);

@@ -1,5 +1,5 @@
 using SpadFast.Engine;
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Sources;
 using SpadFast.Formats.Captures;
 using SpadFast.Formats.Results;
 using SpadFast.Tests;
@@ -17,7 +17,9 @@ internal sealed class Lab : IDisposable
     {
         Save("photons.npy", Counts, Frames, Rows, Columns, Bins);
         SaveGuides("guide", "0.png", "1.png", "2.png", "3.png");
-        File.WriteAllText(this["capture.json"], """{"photons": "photons.npy", "guide": "guide", "bin_width_m": 0.05, "irf_sigma_m": 0.05, "frames_per_guide": 4}""");
+        File.WriteAllText(
+            this["capture.json"],
+            """{"photons": "photons.npy", "guide": "guide", "bin_width_m": 0.05, "irf_sigma_m": 0.05, "frames_per_guide": 4}""");
     }
 
     /// <summary>[frame, row, column, bin]: a sloping surface and a little background.</summary>
@@ -36,7 +38,8 @@ internal sealed class Lab : IDisposable
             for (int photon = 0; photon < signal + background; photon++)
             {
                 double normal = Math.Sqrt(-2 * Math.Log(1 - random.NextDouble())) * Math.Cos(2 * Math.PI * random.NextDouble());
-                int bin = photon < signal ? (int)Math.Round((bins * (firstRange + (0.04 * (histogram % Columns)))) + (sigmaBins * normal)) : random.Next(bins);
+                double peak = bins * (firstRange + (0.04 * (histogram % Columns)));
+                int bin = photon < signal ? (int)Math.Round(peak + (sigmaBins * normal)) : random.Next(bins);
                 if (bin >= 0 && bin < bins)
                 {
                     counts[(histogram * bins) + bin]++;
@@ -49,7 +52,10 @@ internal sealed class Lab : IDisposable
 
     /// <summary>[frame, row, column], with no photon in every third value.</summary>
     public static ushort[] Binary() =>
-        [.. Enumerable.Range(0, Frames * Rows * Columns).Select(index => (ushort)(index % 3 == 0 ? ushort.MaxValue : 8 + (index % Columns) + (index / 11 % 3)))];
+    [
+        .. from index in Enumerable.Range(0, Frames * Rows * Columns)
+           select (ushort)(index % 3 == 0 ? ushort.MaxValue : 8 + (index % Columns) + (index / 11 % 3)),
+    ];
 
     public static byte[] Guide(int index) => [.. Enumerable.Range(0, Width * Height).Select(pixel => (byte)((40 * index) + (pixel % 97)))];
 
@@ -85,8 +91,11 @@ internal sealed class Lab : IDisposable
     }
 
     /// <summary>A value that starts with ./ names a file of this capture.</summary>
-    public Capture Open(params string[] flags) =>
-        Capture.Open(Root, flags.Select(flag => flag.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[1].StartsWith("./", StringComparison.Ordinal) ? this[pair[1]] : pair[1]));
+    public Capture Open(params string[] flags)
+    {
+        string Resolved(string value) => value.StartsWith("./", StringComparison.Ordinal) ? this[value] : value;
+        return Capture.Open(Root, flags.Select(flag => flag.Split('=', 2)).ToDictionary(pair => pair[0], pair => Resolved(pair[1])));
+    }
 
     public MemoryCapture Load(params string[] flags)
     {
@@ -107,7 +116,8 @@ internal sealed class Lab : IDisposable
     public void AssertClean(params string[] flags)
     {
         MemoryCapture capture = Load(flags);
-        Assert.Equal((Rows, Columns, Bins, 0.05), (capture.Sensor.Rows, capture.Sensor.Columns, capture.Sensor.Bins, Math.Round(capture.Sensor.BinWidthMetres, 9)));
+        SensorDescription sensor = capture.Sensor;
+        Assert.Equal((Rows, Columns, Bins, 0.05), (sensor.Rows, sensor.Columns, sensor.Bins, Math.Round(sensor.BinWidthMetres, 9)));
         Assert.True(Counts.Select(count => (float)count).SequenceEqual(capture.Histograms.SelectMany(frame => frame)), "the counts differ");
         Assert.Equal(Enumerable.Range(0, Guides).SelectMany(Guide).Select(level => (float)level), capture.Guides.SelectMany(grey => grey));
     }

@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.Json.Nodes;
 using SpadFast.Engine;
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Sources;
 using SpadFast.Formats.Captures;
 using SpadFast.Tests;
 
@@ -39,8 +39,12 @@ public sealed class ManifestTests : IDisposable
     [Theory]
     [InlineData("""{"photons": "photons.npy", "guide": "new\\frames", "bin_width_m": "0,05", /* a "note" */ "frames_per_guide": 4.0,}""")]
     [InlineData("""{"photons": ".\photons.npy", "guide": "new\frames\", "bin_width_m": 0,05, "frames_per_guide": 4} # it's checked""")]
-    [InlineData("""{'photons': 'PHOTONS.NPY', 'guide': 'New/frames', 'bin_width_m': .05, 'frames_per_guide': 4, 'irf': None, 'interleaved': False}""")]
-    [InlineData("""{“photons”: “photons.npy”, guide: "n\u0065w/frames/*.png", "bin_width_ps": 333.5640952, "frames_per_guide": "4"} // done""")]
+    [InlineData("""
+        {'photons': 'PHOTONS.NPY', 'guide': 'New/frames', 'bin_width_m': .05, 'frames_per_guide': 4, 'irf': None, 'interleaved': False}
+        """)]
+    [InlineData("""
+        {“photons”: “photons.npy”, guide: "n\u0065w/frames/*.png", "bin_width_ps": 333.5640952, "frames_per_guide": "4"} // done
+        """)]
     public void JSON_as_people_type_it_will_do(string json)
     {
         lab.SaveGuides("new/frames", "0.png", "1.png", "2.png", "3.png");
@@ -91,7 +95,8 @@ public sealed class ManifestTests : IDisposable
     [Fact]
     public void Flags_win_over_the_file_in_either_unit()
     {
-        SensorDescription sensor = lab.Load("bin_width_ps=1000", "range_offset_m=-1,5", "gate_m=:2", "sensor_corners=[[16,0],[0,0],[0,12],[16,12]]").Sensor;
+        const string Mirrored = "sensor_corners=[[16,0],[0,0],[0,12],[16,12]]";
+        SensorDescription sensor = lab.Load("bin_width_ps=1000", "range_offset_m=-1,5", "gate_m=:2", Mirrored).Sensor;
         Assert.Equal(0.149896229, sensor.BinWidthMetres, 1e-12);
         Assert.Equal((-1.5, double.NegativeInfinity, 2), (sensor.RangeOffsetMetres, sensor.GateNearMetres, sensor.GateFarMetres));
         Assert.Equal(new GuidePoint(16, 0), sensor.Corners.Value.Origin);
@@ -102,7 +107,8 @@ public sealed class ManifestTests : IDisposable
     {
         lab.Save("photons.npy", Lab.Histograms(12 * 48, 144, 20, 1, 6), 12, 6, 8, 144);
         SensorDescription sensor = lab.Load("sensor=vl53l8", "bin_width_m=null", "frames_per_guide=null", "irf_sigma_m=0.07").Sensor;
-        Assert.Equal((0.0375, 0.07, 4, true, 0), (Math.Round(sensor.BinWidthMetres, 4), sensor.PulseSigmaMetres, sensor.FramesPerGuide, sensor.Interleaved, sensor.RangeOffsetMetres));
+        Assert.Equal((0.0375, 0.07, 0), (Math.Round(sensor.BinWidthMetres, 4), sensor.PulseSigmaMetres, sensor.RangeOffsetMetres));
+        Assert.Equal((4, true), (sensor.FramesPerGuide, sensor.Interleaved));
         Assert.Contains("16 for the quantic4x4", lab.Refusal("sensor=quantic4x4"));
     }
 
@@ -129,7 +135,8 @@ public sealed class ManifestTests : IDisposable
         using Capture capture = lab.Open("sensor_corners=auto");
         Assert.True(capture.WantsRegistration);
         capture.SetCorners(new SensorCorners(new(1, 2), new(15, 2), new(15, 11), new(1, 11)));
-        Assert.Equal((false, "[[1,2],[15,2],[15,11],[1,11]]"), (capture.WantsRegistration, capture.ResolvedKeys["sensor_corners"].ToJsonString()));
+        Assert.False(capture.WantsRegistration);
+        Assert.Equal("[[1,2],[15,2],[15,11],[1,11]]", capture.ResolvedKeys["sensor_corners"].ToJsonString());
     }
 
     [Fact]

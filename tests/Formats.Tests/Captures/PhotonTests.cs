@@ -1,5 +1,5 @@
 using SpadFast.Engine;
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Sources;
 using SpadFast.Formats.Arrays;
 using SpadFast.Formats.Captures;
 
@@ -8,7 +8,7 @@ namespace SpadFast.Formats.Tests;
 [Collection(nameof(Samples))]
 public sealed class PhotonTests(Samples samples) : IDisposable
 {
-    private static readonly long[] CountShape = [Lab.Frames, Lab.Rows, Lab.Columns, Lab.Bins], BinaryShape = [Lab.Frames, Lab.Rows, Lab.Columns];
+    private static readonly long[] CountShape = [Lab.Frames, Lab.Rows, Lab.Columns, Lab.Bins], BinaryShape = CountShape[..3];
 
     private readonly Lab lab = new();
 
@@ -65,7 +65,8 @@ public sealed class PhotonTests(Samples samples) : IDisposable
     {
         foreach ((int index, ushort[] part) in Lab.Counts.Chunk(perFile * Lab.Counts.Length / Lab.Frames).Index())
         {
-            lab.Save($"spad/frame_{index + 8}.npy", part, perFile == 1 ? CountShape[1..] : [part.Length * Lab.Frames / Lab.Counts.Length, .. CountShape[1..]]);
+            long frames = part.Length * Lab.Frames / Lab.Counts.Length;
+            lab.Save($"spad/frame_{index + 8}.npy", part, perFile == 1 ? CountShape[1..] : [frames, .. CountShape[1..]]);
         }
 
         lab.AssertClean("photons=./spad");
@@ -146,7 +147,8 @@ public sealed class PhotonTests(Samples samples) : IDisposable
             (int pixel, int bin) = Math.DivRem(index, capture.Sensor.Bins);
             int cell = (pixel % 7 * 6) + (pixel / 7);
             double centre = capture.Sensor.RangeOffsetMetres + (bin * 0.05);
-            Assert.Equal(cells.Values[cells.Starts[cell]..cells.Starts[cell + 1]].Count(time => Math.Abs(10 + (time * MetresPerTick) - centre) < 0.025), capture.Histograms[0][index]);
+            List<double> times = cells.Values[cells.Starts[cell]..cells.Starts[cell + 1]];
+            Assert.Equal(times.Count(time => Math.Abs(10 + (time * MetresPerTick) - centre) < 0.025), capture.Histograms[0][index]);
         }
     }
 
@@ -163,7 +165,7 @@ public sealed class PhotonTests(Samples samples) : IDisposable
     [Fact]
     public void Opening_reads_only_the_leading_stretch()
     {
-        lab.Save("photons.npy", [.. Lab.Counts.Select((count, index) => index < Lab.Counts.Length / 2 ? count : -1f)], CountShape);
+        lab.Save("photons.npy", [.. Lab.Counts.Select((count, index) => index < Lab.Counts.Length / 2 ? count : -2f - count)], CountShape);
         File.WriteAllText(lab["guide/3.png"], "broken");
         using Capture capture = lab.Open();
         capture.ReadHistogram(5, new float[Lab.Counts.Length / Lab.Frames]);

@@ -29,21 +29,24 @@ public sealed class SurveyTests : IDisposable
     [InlineData(1771.2, true)]
     public void The_worth_of_a_photon_is_found_in_scaled_counts(double scale, bool rounded)
     {
-        Save([.. Lab.Histograms(4 * Pixels, Bins, 20, 1, 30).Select(count => (float)(rounded ? Math.Round(count * scale) : count * scale))]);
+        float Scaled(ushort count) => (float)(rounded ? Math.Round(count * scale) : count * scale);
+        Save([.. Lab.Histograms(4 * Pixels, Bins, 20, 1, 30).Select(Scaled)]);
         Assert.Equal(1, lab.Load().Sensor.CountsPerPhoton / scale, 0.001);
     }
 
     [Fact]
     public void It_is_found_from_the_noise_where_each_pixel_has_its_own_gain()
     {
-        Save([.. Lab.Histograms(4 * Pixels, Bins, 20, 1, 300).Select((count, index) => count * (0.009f + (0.002f * (index / Bins % 101) / 101)))]);
+        static float Gain(int index) => 0.009f + (0.002f * (index / Bins % 101) / 101);
+        Save([.. Lab.Histograms(4 * Pixels, Bins, 20, 1, 300).Select((count, index) => count * Gain(index))]);
         Assert.Equal(0.01, lab.Load().Sensor.CountsPerPhoton, 0.0015);
     }
 
     [Fact]
     public void A_measured_pulse_loses_its_background_and_gives_its_width()
     {
-        File.WriteAllLines(lab["irf.txt"], Enumerable.Range(0, 200).Select(bin => $"{5 + (1000 * Math.Exp(-0.5 * Math.Pow((bin - 70) / 2.0, 2)))}"));
+        static double Count(int bin) => 5 + (1000 * Math.Exp(-0.5 * Math.Pow((bin - 70) / 2.0, 2)));
+        File.WriteAllLines(lab["irf.txt"], Enumerable.Range(0, 200).Select(bin => $"{Count(bin)}"));
         SensorDescription sensor = lab.Load("irf=./irf.txt").Sensor;
         Assert.Equal(0.1, sensor.PulseSigmaMetres, 0.003);
         Assert.Equal((17, 1), (sensor.PulseShape.Length, sensor.PulseShape.Span[8]));

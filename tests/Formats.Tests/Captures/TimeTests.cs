@@ -1,6 +1,4 @@
-using SpadFast.Engine;
-using SpadFast.Engine.Batch;
-using SpadFast.Formats.Text;
+using SpadFast.Engine.Sources;
 
 namespace SpadFast.Formats.Tests;
 
@@ -50,7 +48,8 @@ public sealed class TimeTests : IDisposable
     public void Time_files_keep_nanoseconds_beside_a_date()
     {
         File.WriteAllLines(lab["camera.txt"], ["1700000000.00", "1700000000.04", "1700000000.08", "1700000000.16"]);
-        File.WriteAllLines(lab["spad.txt"], ["frame,t_ns", .. Enumerable.Range(0, 12).Select(frame => $"{frame},{1_700_000_000_000_000_001 + ((frame - 1) * 10_000_000L)}")]);
+        static string Row(int frame) => $"{frame},{1_700_000_000_000_000_001 + ((frame - 1) * 10_000_000L)}";
+        File.WriteAllLines(lab["spad.txt"], ["frame,t_ns", .. Enumerable.Range(0, 12).Select(Row)]);
         MemoryCapture capture = lab.Load(TimeFiles);
         Assert.Equal([0, 0.04, 0.08, 0.16], capture.GuideTimes);
         Assert.Equal(1e-9, capture.PhotonTimes[1], 1e-15);
@@ -69,30 +68,14 @@ public sealed class TimeTests : IDisposable
         Assert.Contains(cause, lab.Refusal(TimeFiles));
     }
 
-    [Theory]
-    [InlineData("0.5\n1.25\n3.75")]
-    [InlineData("# camera 1, left\ntime (s)\n\n 5e-1 \n1.25 # late\n% gap\n+3.75,\n\n")]
-    [InlineData("Zeit, in Sekunden\n0,50\n1,25\n3,75")]
-    [InlineData("\"0,5\"\n\"1,25\"\n\"3,75\"")]
-    [InlineData("frame;t\n7;0,5\n8;1,25\n10;3,75\n;")]
-    [InlineData(",t\n0,0.5\n1,1.25\n2,3.75")]
-    [InlineData("1\t0,5\n2\t1,25\n3\t3,75")]
-    [InlineData("0.5,1.25,3.75")]
-    [InlineData("2024-05-01 run 3\nt\n0.5\n1.25\n3.75")]
-    public void A_list_of_numbers_is_read_as_people_save_it(string text)
+    [Fact]
+    public void Two_files_in_different_units_are_refused_until_one_names_its_unit()
     {
-        var column = NumberColumn.Parse(text, "times.txt");
-        Assert.Equal([0.5, 1.25, 3.75], column.Offsets.Select(offset => offset + (double)column.Origin));
+        string[] milliseconds = [.. Enumerable.Range(0, 12).Select(frame => $"{5 + (10 * frame)}")];
+        File.WriteAllLines(lab["camera.txt"], ["0", "0.04", "0.08", "0.12"]);
+        File.WriteAllLines(lab["spad.txt"], milliseconds);
+        Assert.Contains("different units", lab.Refusal(TimeFiles));
+        File.WriteAllLines(lab["spad.txt"], ["Zeit [Millisekunden]", .. milliseconds]);
+        Assert.Equal(0.115, lab.Load(TimeFiles).PhotonTimes[^1], 1e-12);
     }
-
-    [Theory]
-    [InlineData("0,0\n1,40\n2,80\n3,120", "a counter and a number")]
-    [InlineData("0.1 0.2\n0.3 0.4", "does not count frames")]
-    [InlineData("0.1\n0.2\nlost\n0.4", "line 3")]
-    [InlineData("0.l\n0.2", "line 1")]
-    [InlineData("1\n2 3", "line 2 has 2 columns")]
-    [InlineData("1 700 000.5\n1 700 001.5", "columns")]
-    [InlineData("time", "no list of numbers")]
-    public void A_list_with_two_readings_or_none_is_refused(string text, string cause) =>
-        Assert.Contains(cause, Assert.Throws<InvalidInputException>(() => NumberColumn.Parse(text, "times.txt")).Message);
 }

@@ -4,10 +4,14 @@ using SpadFast.Engine;
 
 namespace SpadFast.Formats.Tests;
 
-/// <summary>Feeds seeded mutations of good inputs to a parser. SPADFAST_FUZZ_CASES and SPADFAST_FUZZ_SEED make a longer or another run.</summary>
+/// <summary>Feeds seeded mutations of good inputs to a parser. SPADFAST_FUZZ_CASES and SPADFAST_FUZZ_SEED change the run.</summary>
 internal static class Fuzzer
 {
-    private static readonly long[] Extremes = [0, 1, 2, 3, 8, -1, 127, 128, 255, 256, 32767, 65535, 65536, 1 << 24, int.MaxValue, int.MinValue, 1L << 32, long.MaxValue, long.MinValue];
+    private static readonly long[] Extremes =
+    [
+        0, 1, 2, 3, 8, -1, 127, 128, 255, 256, 32767, 65535, 65536, 1 << 24,
+        int.MaxValue, int.MinValue, 1L << 32, long.MaxValue, long.MinValue,
+    ];
 
     public static int Seed => Setting("SPADFAST_FUZZ_SEED") ?? 1;
 
@@ -45,7 +49,7 @@ internal static class Fuzzer
         Assert.InRange(refused, 1, cases - 1);
     }
 
-    private static int? Setting(string name) => int.TryParse(Environment.GetEnvironmentVariable(name), out int value) ? value : null;
+    public static int? Setting(string name) => int.TryParse(Environment.GetEnvironmentVariable(name), out int value) ? value : null;
 
     private static byte[] Mutate(byte[] original, string[] words, Random random)
     {
@@ -69,13 +73,15 @@ internal static class Fuzzer
             case < 10:
                 int size = 1 << random.Next(4);
                 byte[] number = new byte[8];
-                BinaryPrimitives.WriteInt64LittleEndian(number, random.Next(4) == 0 ? random.Next(original.Length) : Extremes[random.Next(Extremes.Length)]);
+                long value = random.Next(4) == 0 ? random.Next(original.Length) : Extremes[random.Next(Extremes.Length)];
+                BinaryPrimitives.WriteInt64LittleEndian(number, value);
                 Array.Reverse(number, 0, random.Next(2) * size);
                 at -= at % Math.Min(size, 2);
                 number.AsSpan(0, Math.Min(size, bytes.Length - at)).CopyTo(bytes.AsSpan(at));
                 return bytes;
             default:
-                return [.. bytes[..at], .. Encoding.UTF8.GetBytes(words[random.Next(words.Length)]), .. bytes[(random.Next(2) == 0 ? at : end)..]];
+                byte[] word = Encoding.UTF8.GetBytes(words[random.Next(words.Length)]);
+                return [.. bytes[..at], .. word, .. bytes[(random.Next(2) == 0 ? at : end)..]];
         }
     }
 }

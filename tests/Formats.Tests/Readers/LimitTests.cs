@@ -17,7 +17,7 @@ public sealed class LimitTests(Samples samples) : IDisposable
     public void No_file_that_is_cut_in_half_gives_values()
     {
         string[] files = [.. Directory.GetFiles(samples.Root).Where(path => Path.GetExtension(path) is not (".f64" or ".json"))];
-        Assert.All(files, path => Assert.Contains("cut.bin", Refusal(File.ReadAllBytes(path) is var bytes ? bytes[..(bytes.Length / 2)] : [])));
+        Assert.All(files.Select(File.ReadAllBytes), bytes => Assert.Contains("cut.bin", Refusal(bytes[..(bytes.Length / 2)])));
     }
 
     [Theory]
@@ -34,12 +34,14 @@ public sealed class LimitTests(Samples samples) : IDisposable
     [Fact]
     public void A_header_that_promises_too_much_is_refused_in_little_memory()
     {
-        byte[] png = File.ReadAllBytes(samples["grey.png"]), bmp = File.ReadAllBytes(samples["rgb.bmp"]), jpeg = File.ReadAllBytes(samples["rgb.jpg"]);
+        byte[] png = File.ReadAllBytes(samples["grey.png"]), bmp = File.ReadAllBytes(samples["rgb.bmp"]);
+        byte[] jpeg = File.ReadAllBytes(samples["rgb.jpg"]);
         BinaryPrimitives.WriteInt32BigEndian(png.AsSpan(20), 3_000_000);
         BinaryPrimitives.WriteInt32LittleEndian(bmp.AsSpan(22), 3_000_000);
         BinaryPrimitives.WriteUInt32BigEndian(jpeg.AsSpan(jpeg.AsSpan().IndexOf((byte[])[0xFF, 0xC0]) + 5), 0x27102710);
         long before = GC.GetAllocatedBytesForCurrentThread();
-        Assert.All([png, bmp, jpeg, NpyWriter.Header<float>(30, 1000, 1000, 48), "P5 9000 9000 255 abc"u8.ToArray()], bytes => Assert.Contains("cut short", Refusal(bytes)));
+        byte[][] files = [png, bmp, jpeg, NpyWriter.Header<float>(30, 1000, 1000, 48), "P5 9000 9000 255 abc"u8.ToArray()];
+        Assert.All(files, bytes => Assert.Contains("cut short", Refusal(bytes)));
         Assert.Contains("the limit is", Refusal(NpyWriter.Header<float>(30, 1_000_000, 1_000_000, 48)));
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 4 << 20);
     }
@@ -60,7 +62,7 @@ public sealed class LimitTests(Samples samples) : IDisposable
             using DataFile file = DataFile.Open(scratch["cut.bin"]);
             foreach (Variable variable in file.Variables)
             {
-                variable.Numbers?.ReadAll<float>();
+                file.Find(variable.Name).Numbers?.ReadAll<float>();
             }
         }).Message;
     }

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
 using SpadFast.Engine;
 using SpadFast.Formats.Arrays;
@@ -24,12 +23,9 @@ public sealed class PeerTests(Samples samples)
 
     private static void CompareAll(string folder, int leastFiles)
     {
-        JsonArray entries = JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "expected.json"))).AsArray();
+        JsonArray entries = Expected.Entries(folder);
         Assert.InRange(entries.DistinctBy(entry => (string)entry["file"]).Count(), leastFiles, int.MaxValue);
-        string[] faults = [.. entries
-            .Select(entry => Record.Exception(() => Compare(entry, folder)) is { } fault ? $"{entry["file"]}:{entry["variable"]}: {fault.Message}" : null)
-            .Where(fault => fault is not null)];
-        Assert.True(faults.Length == 0, string.Join('\n', faults));
+        Expected.CheckAll(entries, entry => Compare(entry, folder));
     }
 
     private static void Compare(JsonNode entry, string folder)
@@ -42,12 +38,12 @@ public sealed class PeerTests(Samples samples)
             return;
         }
 
-        long[] shape = [.. entry["shape"].AsArray().Select(size => (long)size)];
-        double[] expected = MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(Path.Combine(folder, (string)entry["values"]))).ToArray();
+        long[] shape = Expected.Longs(entry["shape"]);
+        double[] expected = Expected.Values(entry, folder);
         double[] actual = entry["kind"] is not null && variable.ReadCells() is var cells
             ? [.. cells.Starts.Skip(1).Zip(cells.Starts, (end, start) => (double)(end - start)), .. cells.Values]
             : file.NumbersOf(variable).ReadAll<double>();
-        Assert.True(expected.Length == 0 || shape.SequenceEqual(variable.Shape), $"shape {Shapes.Format(variable.Shape)}, not {Shapes.Format(shape)}");
+        Assert.True(expected.Length == 0 || shape.SequenceEqual(variable.Shape), $"shape {Shapes.Format(variable.Shape)}");
         Assert.Equal(expected, actual, (first, second) => first.Equals(second) || Math.Abs(first - second) <= (double)entry["tolerance"]);
     }
 }

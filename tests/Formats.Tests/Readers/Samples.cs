@@ -14,8 +14,11 @@ public sealed class Samples : IDisposable
 
     public string this[string name] => folder[name];
 
-    public static void RunScript(string script, params string[] arguments) =>
-        Run(Environment.GetEnvironmentVariable("PYTHON") ?? "/usr/bin/python3", ["-B", Path.Combine(Checkout.Root, "tests", "Formats.Tests", "Readers", script), .. arguments]);
+    public static void RunScript(string script, params string[] arguments)
+    {
+        string path = Path.Combine(Checkout.Root, "tests", "Formats.Tests", "Readers", script);
+        Run(Environment.GetEnvironmentVariable("PYTHON") ?? "/usr/bin/python3", ["-B", path, .. arguments]);
+    }
 
     public static void Run(string program, params string[] arguments)
     {

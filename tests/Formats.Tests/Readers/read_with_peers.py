@@ -27,9 +27,10 @@ def field_name(name: str, index: int, length: int, field: str) -> str:
 
 
 def add_matlab(path: Path, name: str, value: np.ndarray) -> None:
-    if sparse.issparse(value) or type(value) is not np.ndarray:
-        kind = "function" if "Function" in type(value).__name__ else "object"
-        EXPECT.other(path, name, "sparse" if sparse.issparse(value) else kind)
+    if sparse.issparse(value):
+        add(path, name, value.toarray())
+    elif type(value) is not np.ndarray:
+        EXPECT.other(path, name, "function" if "Function" in type(value).__name__ else "object")
     elif value.dtype.names:
         for index, element in enumerate(value.ravel("F")):
             for field in value.dtype.names:
@@ -43,8 +44,15 @@ def add_matlab(path: Path, name: str, value: np.ndarray) -> None:
 
 def add_hdf5(path: Path, name: str, item: h5py.HLObject) -> None:
     kind = item.attrs["MATLAB_class"]
-    if "MATLAB_sparse" in item.attrs or kind == b"char":
-        EXPECT.other(path, name, "text" if kind == b"char" else "sparse")
+    if kind == b"char":
+        EXPECT.other(path, name, "text")
+    elif "MATLAB_sparse" in item.attrs:
+        lists = tuple(np.asarray(item.get(part, [])) for part in ("data", "ir", "jc"))
+        shape = item.attrs["MATLAB_sparse"], len(item["jc"]) - 1
+        if lists[0].dtype.names:
+            EXPECT.other(path, name, "complex")
+        else:
+            add(path, name, sparse.csc_matrix(lists, shape).toarray())
     elif kind == b"struct":
         for field, value in item.items():
             if "MATLAB_class" in value.attrs:

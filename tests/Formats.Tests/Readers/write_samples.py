@@ -57,16 +57,20 @@ def write_numpy() -> None:
 def write_matlab() -> None:
     cube, cells = noise("u2", 4, 5, 6), arrival_cells()
     runs = np.array([[(noise("f4", 2, 3),), (noise("i2", 3, 2),)]], [("h", object)])
+    thin = sparse.random(9, 14, 0.2, "csc", random_state=1)
     for compressed in False, True:
         content = {"cube": cube, "s": {"note": "x", "inner": {"h": cube / 3}},
-                   "times": cells, "runs": runs, "z": 1j, "sp": sparse.eye(3)}
+                   "times": cells, "runs": runs, "z": 1j, "sp": 1j * sparse.eye(3), "thin": thin, "set": thin > 0}
         io.savemat(path := OUT / f"v5-{compressed}.mat", content, do_compression=compressed)
         for name, array in ("cube", cube), ("s.inner.h", cube / 3), ("runs(2).h", runs[0, 1]["h"]):
             EXPECT.numbers(path, name, array)
+        EXPECT.numbers(path, "thin", thin.toarray())
+        EXPECT.numbers(path, "set", thin.toarray() > 0)
         EXPECT.cells(path, "times", cells)
-        for name, kind in ("s.note", "text"), ("z", "complex"), ("sp", "sparse"):
+        for name, kind in ("s.note", "text"), ("z", "complex"), ("sp", "complex sparse"):
             EXPECT.other(path, name, kind)
-    io.savemat(path := OUT / "v4.mat", {"z": np.array([[1j, 2]]), "m": cube[0]}, format="4")
+    io.savemat(path := OUT / "v4.mat", {"z": np.array([[1j, 2]]), "m": cube[0], "thin": thin.tocsr()}, format="4")
+    EXPECT.numbers(path, "thin", thin.toarray())
     EXPECT.numbers(path, "m", cube[0])
 
     with h5py.File(path := OUT / "v73.mat", "w", userblock_size=512) as file:
@@ -77,12 +81,16 @@ def write_matlab() -> None:
 
         field = put("s/cube", cube, "uint16", compression="gzip", chunks=(2, 3, 4))
         field.parent.attrs["MATLAB_class"] = np.bytes_("struct")
+        thin_group = file.create_group("thin")
+        thin_group.attrs.update(MATLAB_class=np.bytes_("double"), MATLAB_sparse=np.uint64(thin.shape[0]))
+        thin_group.update(data=thin.data, ir=np.uint64(thin.indices), jc=np.uint64(thin.indptr))
         put("note", np.uint16([[104, 105]]), "char")
         references = [put(f"#refs#/{index}", cell, "double").ref for index, cell in enumerate(cells.flat)]
         put("times", np.array(references, h5py.ref_dtype).reshape(cells.shape), "cell")
     with open(path, "r+b") as raw:
         raw.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
     EXPECT.numbers(path, "s.cube", cube)
+    EXPECT.numbers(path, "thin", thin.toarray())
     EXPECT.cells(path, "times", cells)
     EXPECT.other(path, "note", "text")
 
@@ -109,7 +117,7 @@ def write_hdf5() -> None:
             EXPECT.other(path, "note", "text")
     with h5py.File(path := OUT / "master.h5", "w") as file:
         file["data"] = h5py.ExternalLink("latest.h5", "spad/gzip")
-        EXPECT.other(path, "data", "another file's")
+        EXPECT.numbers(path, "data", file["data"])
 
 
 def write_tiff() -> None:

@@ -6,7 +6,7 @@ using SpadFast.Tests;
 
 namespace SpadFast.Formats.Tests.Results;
 
-/// <summary>Each format is read back by a library that shares no code with its writer, and compared with what NumPy reads from the .npy files.</summary>
+/// <summary>Each format is read back by an independent library, and compared with what NumPy reads from the .npy files.</summary>
 public sealed class ExportTests : IDisposable
 {
     private const string Preamble = """
@@ -36,16 +36,18 @@ public sealed class ExportTests : IDisposable
     [SkippableTheory]
     [InlineData(false)]
     [InlineData(true)]
-    public void Tifffile_reads_the_stacks(bool big)
+    public void Tifffile_reads_the_stacks_in_ImageJs_layout(bool big)
     {
-        Export(job => TiffExport.Write(job, mostClassicBytes: big ? 0 : uint.MaxValue));
+        Export(job => TiffExport.Write(job, mostListedBytes: big ? 0 : uint.MaxValue));
+        Assert.Equal(big ? 1 : 0, warnings.Count(warning => warning.Contains("only the first", StringComparison.Ordinal)));
         Check($"""
             import tifffile
             for name, expected in ('depth.tif', depth), ('confidence.tif', confidence):
                 with tifffile.TiffFile(name) as file:
-                    assert file.is_bigtiff == {big} and file.is_imagej != {big}
+                    assert file.is_imagej and not file.is_bigtiff and file.imagej_metadata['images'] == 6
+                    assert not {big} or file.pages[0].offset < file.pages[0].dataoffsets[0]
                     assert_array_equal(file.asarray(), expected)
-                    assert_array_equal([page.asarray() for page in file.pages], expected)
+                    assert_array_equal([page.asarray() for page in file.pages], expected[:1] if {big} else expected)
             """);
     }
 
@@ -132,12 +134,13 @@ public sealed class ExportTests : IDisposable
         // Panels are 511 x 365, the second from x = 531. Each sample is the middle of map pixel (row 2, column 3).
         var scale = new ValueRange((float)record["near_m"], (float)record["far_m"]);
         IEnumerable<Rgb> expected = Enumerable.Range(0, 6).Select(map => ColourMap.Turbo[scale.Share(MadeUpResult.Depth(map)[17])]);
+        string colours = string.Join(", ", expected.Select(colour => $"({colour.Red}, {colour.Green}, {colour.Blue})"));
         Check($"""
             import subprocess
             size = json.loads(subprocess.check_output('ffprobe -v error -show_streams -of json depth.mp4'.split()))['streams'][0]
             raw = subprocess.check_output('ffmpeg -v error -i depth.mp4 -f rawvideo -pix_fmt rgb24 -'.split())
             frames = np.frombuffer(raw, np.uint8).reshape(-1, size['height'], size['width'], 3).astype(int)
-            assert_allclose(frames[:, 216, 786], [{string.Join(", ", expected.Select(colour => $"({colour.Red}, {colour.Green}, {colour.Blue})"))}], atol=12)
+            assert_allclose(frames[:, 216, 786], [{colours}], atol=12)
             assert_allclose(frames[:, 216, 265], 128, atol=12)
             """);
     }
@@ -153,7 +156,8 @@ public sealed class ExportTests : IDisposable
     {
         using StoredResult result = StoredResult.Open(MadeUpResult.Write(scratch.Root, plan));
         int steps = 0;
-        JsonObject record = write(new ExportJob(result, (_, grey) => Enumerable.Range(0, grey.Length).Select(pixel => (float)pixel).ToArray().CopyTo(grey, 0), warnings.Add, () => steps++));
+        static void Ramp(int guide, float[] grey) => Enumerable.Range(0, grey.Length).Select(at => (float)at).ToArray().CopyTo(grey, 0);
+        JsonObject record = write(new ExportJob(result, Ramp, warnings.Add, () => steps++));
         Assert.Equal(result.Count, steps);
         return record;
     }
@@ -162,7 +166,11 @@ public sealed class ExportTests : IDisposable
     {
         string python = Environment.GetEnvironmentVariable("PYTHON") ?? "/usr/bin/python3";
         Skip.IfNot(File.Exists(python), $"{python} is absent");
-        using Process reader = Process.Start(new ProcessStartInfo(python, ["-B", "-c", Preamble + script]) { WorkingDirectory = scratch.Root, RedirectStandardError = true });
+        using Process reader = Process.Start(new ProcessStartInfo(python, ["-B", "-c", Preamble + script])
+        {
+            WorkingDirectory = scratch.Root,
+            RedirectStandardError = true,
+        });
         string complaint = reader.StandardError.ReadToEnd();
         reader.WaitForExit();
         Assert.True(reader.ExitCode == 0, complaint);

@@ -21,10 +21,12 @@ internal static class MadeUpResult
         TimesAreSeconds = true,
     };
 
-    public static float[] Depth(long map) => [.. Enumerable.Range(0, Width * Height).Select(pixel => pixel == 1 ? float.NaN : 325 + (0.5f * map) + (0.0371f * pixel))];
+    public static float[] Depth(long map) =>
+        [.. Enumerable.Range(0, Width * Height).Select(pixel => pixel == 1 ? float.NaN : 325 + (0.5f * map) + (0.0371f * pixel))];
 
     public static float[] Confidence(long map) =>
-        [.. Enumerable.Range(0, Width * Height).Select(pixel => pixel == 1 ? 0 : pixel / Width == Height - 1 ? 0.25f : 0.5f + (0.01f * map))];
+        [.. Enumerable.Range(0, Width * Height)
+            .Select(pixel => pixel == 1 ? 0 : pixel / Width == Height - 1 ? 0.25f : 0.5f + (0.01f * map))];
 
     /// <summary>Appends the maps that are due, up to so many in all.</summary>
     public static IReadOnlyList<MapRecord> Append(MapWriter writer, RunRecord plan, int count)

@@ -15,7 +15,8 @@ public sealed class PartListTests : IDisposable
     {
         RunRecord other = MadeUpResult.Plan(4, 6);
         other.Capture["bin_width_m"] = 0.06;
-        string message = Assert.Throws<InvalidInputException>(() => new PartList([Part(0, 2), Part(other), Part(1, 3), scratch["lost"]])).Message;
+        string[] folders = [Part(0, 2), Part(other), Part(1, 3), scratch["lost"]];
+        string message = Assert.Throws<InvalidInputException>(() => new PartList(folders)).Message;
         Assert.Matches("Gap .* 3:4", message);
         Assert.Matches("Overlap .* 1:2", message);
         Assert.Contains("bin_width_m: 0.05 against 0.06", message);

@@ -51,7 +51,8 @@ public sealed class ResultFolderTests : IDisposable
 
         File.WriteAllText(scratch["out/notes.txt"], "");
         File.WriteAllText(scratch["outside.txt"], "");
-        File.WriteAllText(scratch["out/run.json"], File.ReadAllText(scratch["out/run.json"]).Replace("\"depth.tif\"", "\"depth.tif\", \"notes.txt\", \"../outside.txt\""));
+        string record = File.ReadAllText(scratch["out/run.json"]);
+        File.WriteAllText(scratch["out/run.json"], record.Replace("\"depth.tif\"", "\"depth.tif\", \"notes.txt\", \"../outside.txt\""));
         MadeUpResult.Write(Out);
         Assert.Equal(["confidence.npy", "depth.npy", "notes.txt", "run.json"], Names());
         Assert.True(File.Exists(scratch["outside.txt"]));
@@ -72,7 +73,8 @@ public sealed class ResultFolderTests : IDisposable
             Action[] steps =
             [
                 () => File.Move(scratch["out/run.json"], Path.Combine(work, "retired.json")),
-                () => Array.ForEach([scratch["out/depth.npy"], scratch["out/confidence.npy"], Path.Combine(work, "retired.json")], File.Delete),
+                () => Array.ForEach(
+                    [scratch["out/depth.npy"], scratch["out/confidence.npy"], Path.Combine(work, "retired.json")], File.Delete),
                 () => File.Move(folder.Staged("confidence.npy"), scratch["out/confidence.npy"]),
             ];
             Array.ForEach(steps[..stepsMade], step => step());
@@ -98,7 +100,8 @@ public sealed class ResultFolderTests : IDisposable
     {
         File.WriteAllText(Out, "");
         Assert.Contains("is a file", Assert.Throws<InvalidInputException>(() => new ResultFolder(Out)).Message);
-        Assert.StartsWith($"Cannot write to {scratch["out/below"]}", Assert.Throws<InvalidInputException>(() => new ResultFolder(scratch["out/below"])).Message);
+        var refusal = Assert.Throws<InvalidInputException>(() => new ResultFolder(scratch["out/below"]));
+        Assert.StartsWith($"Cannot write to {scratch["out/below"]}", refusal.Message);
     }
 
     [Fact]

@@ -15,7 +15,8 @@ public sealed class ResumeTests : IDisposable
     public void Whatever_a_crash_did_to_the_files_going_on_gives_the_whole_runs_bytes()
     {
         string[] names = ["new/depth.npy", "new/confidence.npy", "maps.jsonl"];
-        Gen.Select(Gen.Int[1, 3], Gen.Int[1, 6], Gen.Int[0, names.Length - 1].Select(index => names[index]), Gen.Double[0, 1], Gen.Bool).Sample(
+        Gen<string> anyName = Gen.Int[0, names.Length - 1].Select(index => names[index]);
+        Gen.Select(Gen.Int[1, 3], Gen.Int[1, 6], anyName, Gen.Double[0, 1], Gen.Bool).Sample(
             (rate, written, name, place, cut) =>
             {
                 using var own = new ScratchFolder();
@@ -35,7 +36,8 @@ public sealed class ResumeTests : IDisposable
                 }
 
                 MadeUpResult.Write(own["whole"], plan);
-                Assert.All(["depth.npy", "confidence.npy", "run.json"], file => Assert.Equal(File.ReadAllBytes(own[$"whole/{file}"]), File.ReadAllBytes(own[$"resumed/{file}"])));
+                Assert.All(["depth.npy", "confidence.npy", "run.json"], file =>
+                    Assert.Equal(File.ReadAllBytes(own[$"whole/{file}"]), File.ReadAllBytes(own[$"resumed/{file}"])));
             },
             seed: "0000000000aa",
             iter: 40,
@@ -70,7 +72,8 @@ public sealed class ResumeTests : IDisposable
         ];
         foreach ((RunRecord other, string cause) in others)
         {
-            Assert.Contains(cause, Assert.Throws<InvalidInputException>(() => Resumption.Of(folder, other, resume: true, force: false)).Message);
+            var refusal = Assert.Throws<InvalidInputException>(() => Resumption.Of(folder, other, resume: true, force: false));
+            Assert.Contains(cause, refusal.Message);
             Assert.Equal(Inheritance.Nothing, Resumption.Of(folder, other, resume: true, force: true));
         }
     }
@@ -83,7 +86,8 @@ public sealed class ResumeTests : IDisposable
         File.WriteAllText(folder.JournalPath, $"{{{run.Maps[0].ToJsonMembers()}, \"seconds\": 3}}\n");
         Assert.Equal(Inheritance.Nothing, Resumption.Of(folder, run, resume: false, force: false));
         File.WriteAllText(folder.JournalPath, $"{{{run.Maps[0].ToJsonMembers()}, \"seconds\": 3600}}\n");
-        Assert.Contains("--resume", Assert.Throws<InvalidInputException>(() => Resumption.Of(folder, run, resume: false, force: false)).Message);
+        var refusal = Assert.Throws<InvalidInputException>(() => Resumption.Of(folder, run, resume: false, force: false));
+        Assert.Contains("--resume", refusal.Message);
         Assert.Equal(Inheritance.Nothing, Resumption.Of(folder, run, resume: false, force: true));
     }
 }

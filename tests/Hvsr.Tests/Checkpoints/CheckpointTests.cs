@@ -96,7 +96,8 @@ public sealed class CheckpointTests
         Assert.InRange(refused, whole.Length, 3999);
     }
 
-    private static byte[] Save(SavedTensor[] tensors, bool legacy, byte[] meta = null) => legacy ? CheckpointWriter.Legacy(tensors, meta) : CheckpointWriter.Zip(tensors, meta);
+    private static byte[] Save(SavedTensor[] tensors, bool legacy, byte[] meta = null) =>
+        legacy ? CheckpointWriter.Legacy(tensors, meta) : CheckpointWriter.Zip(tensors, meta);
 
     private static Dictionary<string, float[]> ReadAll(byte[] bytes)
     {

@@ -16,9 +16,12 @@ public sealed class HvsrWeightsTests : IDisposable
     [SkippableFact]
     public void The_layout_is_that_of_the_original_network()
     {
-        IEnumerable<string> original = File.ReadLines(Checkout.Shared("hvsr/tensors.tsv")).Skip(1).Select(line => string.Join(' ', line.Split('\t')[..2]));
+        IEnumerable<string> original = File.ReadLines(Checkout.Shared("hvsr/tensors.tsv")).Skip(1)
+            .Select(line => string.Join(' ', line.Split('\t')[..2]));
 
-        Assert.Equal(original.Order(), NetworkLayout.Tensors().Select(tensor => $"{HvsrWeights.Prefix}{tensor.Name} {string.Join(',', tensor.Shape)}").Order());
+        Assert.Equal(
+            original.Order(),
+            NetworkLayout.Tensors().Select(tensor => $"{HvsrWeights.Prefix}{tensor.Name} {string.Join(',', tensor.Shape)}").Order());
     }
 
     [Fact]
@@ -39,7 +42,8 @@ public sealed class HvsrWeightsTests : IDisposable
     [InlineData(new[] { 1f, float.NaN }, "NaN")]
     public void A_wrong_tensor_is_named(float[]? values, string reason)
     {
-        Dictionary<string, Weight> weights = TestWeights.Seeded.Where(pair => pair.Key.StartsWith("spynet.hg_1", StringComparison.Ordinal) && pair.Key != Name).ToDictionary();
+        Dictionary<string, Weight> weights = TestWeights.Seeded.Where(
+            pair => pair.Key.StartsWith("spynet.hg_1", StringComparison.Ordinal) && pair.Key != Name).ToDictionary();
         if (values is not null)
         {
             weights[Name] = new Weight([values.Length], values);
@@ -57,8 +61,10 @@ public sealed class HvsrWeightsTests : IDisposable
         Assert.Contains("Git LFS pointer", Refusal([.. "version 1\noid sha256:0\n"u8]), StringComparison.Ordinal);
         Assert.Contains("ends early", Refusal([]), StringComparison.Ordinal);
         Assert.Contains("ends early", Refusal(CheckpointWriter.Legacy([new("a", new float[100], [100])])[..^9]), StringComparison.Ordinal);
-        Assert.Contains("download it again", Refusal(CheckpointWriter.Zip([new("a", new float[100], [100])])[..^99]), StringComparison.Ordinal);
-        Assert.Contains("no such weights file", Assert.Throws<InvalidInputException>(() => HvsrWeights.Read(folder["absent.pth"])).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "download it again", Refusal(CheckpointWriter.Zip([new("a", new float[100], [100])])[..^99]), StringComparison.Ordinal);
+        Assert.Contains("no such weights file", Assert.Throws<InvalidInputException>(
+            () => HvsrWeights.Read(folder["absent.pth"])).Message, StringComparison.Ordinal);
     }
 
     private string Refusal(byte[] file)

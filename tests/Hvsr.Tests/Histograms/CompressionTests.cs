@@ -14,7 +14,8 @@ public sealed class CompressionTests : TorchTest
     public void It_matches_the_original(int bins, int cases)
     {
         ReferenceArray Read(string name) => ReferenceArray.Read(Checkout.Shared($"hvsr/rebin/rebin_{bins}.npz"), name);
-        ReferenceArray histograms = Read("hist"), peaks = Read("peaks"), counts = Read("cdf"), edges = Read("edges"), status = Read("status");
+        ReferenceArray histograms = Read("hist"), peaks = Read("peaks"), counts = Read("cdf");
+        ReferenceArray edges = Read("edges"), status = Read("status");
 
         Tensor compressed = Compression.Compress(tensor(histograms.Values, histograms.Shape));
 
@@ -24,7 +25,8 @@ public sealed class CompressionTests : TorchTest
             // Where the original raises, it leaves nothing to compare with, and our own rule holds.
             bool raises = status.Values[row] == OriginalRaises;
             Assert.Equal(raises, Plain(histograms.Row(row)).WindowOverruns);
-            AssertSame(raises ? Plain(histograms.Row(row)).Values : [.. peaks.Row(row), .. counts.Row(row), .. edges.Row(row)], Values(compressed.select(1, row)));
+            double[] expected = raises ? Plain(histograms.Row(row)).Values : [.. peaks.Row(row), .. counts.Row(row), .. edges.Row(row)];
+            AssertSame(expected, Values(compressed.select(1, row)));
         }
     }
 
@@ -61,7 +63,8 @@ public sealed class CompressionTests : TorchTest
         var random = new Random(bins);
         double[][] histograms =
         [
-            .. Enumerable.Range(0, 300).Select(row => Enumerable.Range(0, bins).Select(_ => random.Next(bins) < row % 12 ? 5.0 * random.Next(40) : 0).ToArray()),
+            .. Enumerable.Range(0, 300)
+                .Select(row => Enumerable.Range(0, bins).Select(_ => random.Next(bins) < row % 12 ? 5.0 * random.Next(40) : 0).ToArray()),
         ];
 
         Tensor compressed = Compression.Compress(tensor(histograms.SelectMany(row => row).ToArray(), [histograms.Length, bins]));
@@ -70,7 +73,8 @@ public sealed class CompressionTests : TorchTest
     }
 
     // Peaks and edges are whole numbers, so this tolerance leaves them exact.
-    private static void AssertSame(double[] expected, double[] actual) => Assert.Equal(expected, actual, (first, second) => Math.Abs(first - second) <= 1e-12 * first);
+    private static void AssertSame(double[] expected, double[] actual) =>
+        Assert.Equal(expected, actual, (first, second) => Math.Abs(first - second) <= 1e-12 * first);
 
     private static (double[] Values, bool WindowOverruns) Plain(double[] histogram)
     {
@@ -81,7 +85,8 @@ public sealed class CompressionTests : TorchTest
             return (new double[26], false);
         }
 
-        int bins = counts.Length, start = Array.FindIndex(counts, count => count >= 0.1 * maximum), end = Array.FindLastIndex(counts, count => count >= 0.1 * maximum) + 1;
+        int bins = counts.Length, start = Array.FindIndex(counts, count => count >= 0.1 * maximum);
+        int end = Array.FindLastIndex(counts, count => count >= 0.1 * maximum) + 1;
         int quarter = ((end - start) / 4) + 1;
         start = start + (4 * quarter) <= bins ? start : end - (4 * quarter);
         bool overruns = start < 0;
@@ -94,7 +99,8 @@ public sealed class CompressionTests : TorchTest
         }
 
         edges.AddRange(Math.Min(start + (4 * quarter), bins - 1), bins);
-        IEnumerable<int> ordered = peaks.OrderByDescending(bin => counts[bin]).ThenByDescending(bin => bin).Select(bin => counts[bin] > 0 ? bin : 0);
+        IEnumerable<int> ordered = peaks.OrderByDescending(bin => counts[bin]).ThenByDescending(bin => bin)
+            .Select(bin => counts[bin] > 0 ? bin : 0);
         return ([.. ordered, .. edges.Select(edge => counts.Take(edge).Sum()), .. edges], overruns);
     }
 }

@@ -12,7 +12,8 @@ public sealed class NetworkFeedTests : TorchTest
     [InlineData(new float[] { 4, 4, 4, 4 }, 0)]
     [InlineData(new[] { 0, 0, -0.1f, -0.1f, -0.1f, -0.1f, -0.1f }, 0)]
     [InlineData(new float[] { 7 }, 0)]
-    public void A_histogram_becomes_the_centre_of_mass_above_its_median(float[] counts, double bins) => AssertClose([bins], NetworkFeed.DepthBins(tensor(counts)), 1e-6);
+    public void A_histogram_becomes_the_centre_of_mass_above_its_median(float[] counts, double bins) =>
+        AssertClose([bins], NetworkFeed.DepthBins(tensor(counts)), 1e-6);
 
     [Fact]
     public void The_sensor_model_weighs_by_brightness_over_squared_depth_and_skips_depth_0()
@@ -34,5 +35,6 @@ public sealed class NetworkFeedTests : TorchTest
         AssertClose(expected, NetworkFeed.Blend(tensor(new[] { 30, 10, 0.0 }), tensor(new[] { 0, 10, 10.0 }), mu), 1e-12);
 
     [Fact]
-    public void An_empty_model_leaves_the_data() => AssertClose([30, 10], NetworkFeed.Blend(tensor(new[] { 30, 10.0 }), tensor(new[] { 0, 0.0 }), 1), 0);
+    public void An_empty_model_leaves_the_data() =>
+        AssertClose([30, 10], NetworkFeed.Blend(tensor(new[] { 30, 10.0 }), tensor(new[] { 0, 0.0 }), 1), 0);
 }

@@ -18,7 +18,9 @@ public sealed class CommandTests : IDisposable
         byte[] Depth(float bias)
         {
             string result = folder[$"out{bias}"];
-            Outcome outcome = CommandLine.Must("reconstruct", folder["capture"], "-o", result, "--prior", "hvsr", "--weights", Save(bias), "--align", "none", "--iterations", "1", "--backend", "cpu", "--json");
+            Outcome outcome = CommandLine.Must(
+                "reconstruct", folder["capture"], "-o", result, "--prior", "hvsr", "--weights", Save(bias),
+                "--align", "none", "--iterations", "1", "--backend", "cpu", "--json");
             Assert.Equal(("hvsr", 1), ((string)outcome.Json["prior"], (int)outcome.Json["iterations"]));
             Assert.All(ReferenceArray.Read(Path.Combine(result, "depth.npy")).Values, metres => Assert.True(double.IsFinite(metres)));
             return File.ReadAllBytes(Path.Combine(result, "depth.npy"));
@@ -40,15 +42,20 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public void Without_libtorch_it_exits_with_3_and_writes_nothing()
     {
-        using var process = CommandLine.Start(["reconstruct", folder["capture"], "-o", folder["out"], "--prior", "hvsr", "--weights", Save(0)], ("SPADFAST_LIBTORCH", folder.Root));
+        string[] arguments = ["reconstruct", folder["capture"], "-o", folder["out"], "--prior", "hvsr", "--weights", Save(0)];
+        using var process = CommandLine.Start(arguments, ("SPADFAST_LIBTORCH", folder.Root));
 
         CommandLine.Finish(process).AssertFailed(3, "SPADFAST_LIBTORCH", "libtorch 2.10.0");
         Assert.False(File.Exists(folder["out/depth.npy"]));
     }
 
     [Fact]
-    public void A_file_that_is_no_checkpoint_exits_with_2() =>
-        CommandLine.Run("reconstruct", folder["capture"], "-o", folder["out"], "--prior", "hvsr", "--weights", folder["capture/capture.json"]).AssertFailed(2, "capture.json", "not a readable PyTorch checkpoint");
+    public void A_file_that_is_no_checkpoint_exits_with_2()
+    {
+        string weights = folder["capture/capture.json"];
+        CommandLine.Run("reconstruct", folder["capture"], "-o", folder["out"], "--prior", "hvsr", "--weights", weights)
+            .AssertFailed(2, "capture.json", "not a readable PyTorch checkpoint");
+    }
 
     [SkippableFact]
     public void The_built_in_prior_never_loads_libtorch()

@@ -1,7 +1,8 @@
 using SpadFast.Engine;
-using SpadFast.Engine.Batch;
+using SpadFast.Engine.Hosting;
 using SpadFast.Engine.Metrics;
 using SpadFast.Engine.Simulation;
+using SpadFast.Engine.Sources;
 using TorchSharp;
 using Xunit.Abstractions;
 
@@ -10,7 +11,8 @@ namespace SpadFast.Hvsr.Tests;
 /// <summary>The way into the network and back, with a stand-in for the network itself.</summary>
 public sealed class FeedTests(ITestOutputHelper output) : TorchTest
 {
-    private static readonly SensorDescription Sensor = SensorPresets.Paper with { Rows = 12, Columns = 16, GuideWidth = 256, GuideHeight = 192 };
+    private static readonly SensorDescription Sensor =
+        SensorPresets.Paper with { Rows = 12, Columns = 16, GuideWidth = 256, GuideHeight = 192 };
 
     private static readonly Dictionary<string, SensorDescription> Sensors = new()
     {
@@ -28,7 +30,13 @@ public sealed class FeedTests(ITestOutputHelper output) : TorchTest
     [InlineData(false)]
     public void At_4_photons_a_pixel_the_first_peak_follows_the_true_depth(bool paper)
     {
-        var (capture, truth) = SimulatedCapture.InMemory(new SimulationOptions { Sensor = Sensor, Guides = 6, PhotonsPerPixel = 4, SignalToBackground = 256 });
+        var (capture, truth) = SimulatedCapture.InMemory(new SimulationOptions
+        {
+            Sensor = Sensor,
+            Guides = 6,
+            PhotonsPerPixel = 4,
+            SignalToBackground = 256,
+        });
         var network = new FirstPeakNetwork();
 
         Run(capture, network, new() { Paper = paper, Iterations = 3, ToleranceMetres = 0 });
@@ -52,15 +60,24 @@ public sealed class FeedTests(ITestOutputHelper output) : TorchTest
     public void The_first_peak_comes_back_in_metres_at_the_guides_size(string name)
     {
         SensorDescription sensor = Sensors[name];
-        var (capture, truth) = SimulatedCapture.InMemory(new SimulationOptions { Sensor = sensor, Guides = 3, SignalToBackground = 256, PhotonsPerPixel = sensor.Format == PhotonFormat.Binary ? 64 : 500 });
+        var (capture, truth) = SimulatedCapture.InMemory(new SimulationOptions
+        {
+            Sensor = sensor,
+            Guides = 3,
+            SignalToBackground = 256,
+            PhotonsPerPixel = sensor.Format == PhotonFormat.Binary ? 64 : 500,
+        });
 
         (float[][] depth, float[][] confidence) = Run(capture, new FirstPeakNetwork(), new() { Iterations = 2 });
 
         var pixels = depth.SelectMany(map => map).Zip(truth.SelectMany(map => map), confidence.SelectMany(map => map)).ToArray();
-        var seen = pixels.Where(pixel => float.IsFinite(pixel.First + pixel.Second)).Select(pixel => (Error: pixel.First - pixel.Second, Trust: pixel.Third)).OrderBy(pixel => pixel.Error).ToArray();
+        var seen = pixels.Where(pixel => float.IsFinite(pixel.First + pixel.Second))
+            .Select(pixel => (Error: pixel.First - pixel.Second, Trust: pixel.Third)).OrderBy(pixel => pixel.Error).ToArray();
         double within = DepthScore.Of(depth, truth).Within5Cm;
-        double Trusted(bool right) => seen.Where(pixel => Math.Abs(pixel.Error) < 0.2 == right).Average(pixel => pixel.Trust >= 0.5 ? 1 : 0);
-        output.WriteLine($"median error {seen[seen.Length / 2].Error}, {within:P1} within 5 cm, trusted: {Trusted(true):P1} of right and {Trusted(false):P1} of wrong");
+        double Trusted(bool right) =>
+            seen.Where(pixel => Math.Abs(pixel.Error) < 0.2 == right).Average(pixel => pixel.Trust >= 0.5 ? 1 : 0);
+        output.WriteLine($"median error {seen[seen.Length / 2].Error}, {within:P1} within 5 cm, "
+            + $"trusted: {Trusted(true):P1} of right and {Trusted(false):P1} of wrong");
         Assert.InRange(seen[seen.Length / 2].Error, -0.015, 0.015);
 
         // The stand-in gives one depth for each array pixel, so it can only do about as well as the naive method.
@@ -77,7 +94,8 @@ public sealed class FeedTests(ITestOutputHelper output) : TorchTest
         FirstPeakNetwork plain = new(), scaled = new();
 
         Run(capture, plain, new() { Iterations = 1 });
-        Run(capture with { Guides = [.. capture.Guides.Select(guide => guide.Select(grey => 256 * grey).ToArray())] }, scaled, new() { Iterations = 1 });
+        float[][] brighter = [.. capture.Guides.Select(guide => guide.Select(grey => 256 * grey).ToArray())];
+        Run(capture with { Guides = brighter }, scaled, new() { Iterations = 1 });
 
         float[] greys = plain.Guides[0][1];
         float white = capture.Guides.SelectMany(guide => guide).Order().ElementAt(2 * greys.Length * 199 / 200);
@@ -92,12 +110,19 @@ public sealed class FeedTests(ITestOutputHelper output) : TorchTest
     [InlineData(0, 255)]
     public void Later_passes_get_the_blend_on_the_published_scale(double mu, double gain)
     {
-        MemoryCapture capture = SimulatedCapture.InMemory(new SimulationOptions { Sensor = Sensor, Guides = 3, Speed = new(0, 0, 0), SignalToBackground = 256 }).Capture;
+        MemoryCapture capture = SimulatedCapture.InMemory(new SimulationOptions
+        {
+            Sensor = Sensor,
+            Guides = 3,
+            Speed = new(0, 0, 0),
+            SignalToBackground = 256,
+        }).Capture;
         var network = new FirstPeakNetwork();
 
         Run(capture, network, new() { Paper = true, Iterations = 2, Mu = mu });
 
-        double Gain(int frame) => network.Inputs[1][frame][(14 * 192)..(15 * 192)].Sum() / network.Inputs[0][frame][(14 * 192)..(15 * 192)].Sum();
+        double Gain(int frame) =>
+            network.Inputs[1][frame][(14 * 192)..(15 * 192)].Sum() / network.Inputs[0][frame][(14 * 192)..(15 * 192)].Sum();
         Assert.InRange(Gain(0), 0.85, 1.15);
         Assert.InRange(Gain(1) / gain, 0.85, 1.15);
     }
@@ -105,7 +130,11 @@ public sealed class FeedTests(ITestOutputHelper output) : TorchTest
     [Fact]
     public void A_long_capture_keeps_no_more_tensors_than_one_clip()
     {
-        MemoryCapture capture = SimulatedCapture.InMemory(new SimulationOptions { Sensor = Sensor with { Rows = 2, Columns = 2, GuideWidth = 16, GuideHeight = 16 }, Guides = 21 }).Capture;
+        MemoryCapture capture = SimulatedCapture.InMemory(new SimulationOptions
+        {
+            Sensor = Sensor with { Rows = 2, Columns = 2, GuideWidth = 16, GuideHeight = 16 },
+            Guides = 21,
+        }).Capture;
         static long Live() => DisposeScopeManager.Statistics.TensorStatistics.ThreadTotalLiveCount;
         long atStart = Live();
         HashSet<long> counts = [];
@@ -126,10 +155,12 @@ public sealed class FeedTests(ITestOutputHelper output) : TorchTest
         using var prior = new HvsrPrior(_ => new FirstPeakNetwork());
         SensorDescription large = Sensor with { Rows = 1200, Columns = 1200, Bins = 4, FramesPerGuide = 1 };
 
-        Assert.Contains("19200 x 19200", Assert.Throws<InvalidInputException>(() => new DepthEngine(large, new() { Prior = prior, Backend = Backend.Cpu })).Message, StringComparison.Ordinal);
+        Assert.Contains("19200 x 19200", Assert.Throws<InvalidInputException>(
+            () => new DepthEngine(large, new() { Prior = prior, Backend = Backend.Cpu })).Message, StringComparison.Ordinal);
     }
 
-    private static IEnumerable<float> Patch(float[] map, int patch) => Enumerable.Range(0, 256).Select(at => map[(((patch / 16 * 16) + (at / 16)) * 256) + (patch % 16 * 16) + (at % 16)]);
+    private static IEnumerable<float> Patch(float[] map, int patch) =>
+        Enumerable.Range(0, 256).Select(at => map[(((patch / 16 * 16) + (at / 16)) * 256) + (patch % 16 * 16) + (at % 16)]);
 
     private static (float[][] Depth, float[][] Confidence) Run(MemoryCapture capture, FirstPeakNetwork network, EngineOptions options)
     {

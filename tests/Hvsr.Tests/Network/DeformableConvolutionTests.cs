@@ -15,7 +15,8 @@ public sealed class DeformableConvolutionTests : TorchTest
     private readonly float[] weight;
     private readonly float[] bias;
 
-    public DeformableConvolutionTests() => (weight, bias) = (Uniform(random, Outputs * Channels * Taps, -1, 1), Uniform(random, Outputs, -1, 1));
+    public DeformableConvolutionTests() =>
+        (weight, bias) = (Uniform(random, Outputs * Channels * Taps, -1, 1), Uniform(random, Outputs, -1, 1));
 
     [Theory]
     [InlineData(1, 1)]
@@ -25,9 +26,15 @@ public sealed class DeformableConvolutionTests : TorchTest
     public void Both_forms_match_plain_loops(int height, int width)
     {
         int pixels = height * width;
-        float[] input = Uniform(random, pixels * Channels, -1, 1), offsets = Uniform(random, pixels * Groups * Taps * 2, -3, 3), masks = Uniform(random, pixels * Groups * Taps, 0, 1);
+        float[] input = Uniform(random, pixels * Channels, -1, 1), offsets = Uniform(random, pixels * Groups * Taps * 2, -3, 3);
+        float[] masks = Uniform(random, pixels * Groups * Taps, 0, 1);
         (offsets[0], offsets[3], offsets[4], offsets[5]) = (1e12f, -1e12f, 1, -1);
-        Tensor[] tensors = [tensor(input, [height, width, Channels]), tensor(offsets, [height, width, Groups, Taps, 2]), tensor(masks, [height, width, Groups, Taps])];
+        Tensor[] tensors =
+        [
+            tensor(input, [height, width, Channels]),
+            tensor(offsets, [height, width, Groups, Taps, 2]),
+            tensor(masks, [height, width, Groups, Taps]),
+        ];
         using Parameters parameters = NewParameters();
         var convolution = new DeformableConvolution(parameters, "layer");
 
@@ -43,13 +50,22 @@ public sealed class DeformableConvolutionTests : TorchTest
         Tensor input = tensor(Uniform(random, 6 * 9 * Channels, -1, 1), [6, 9, Channels]);
         using Parameters parameters = NewParameters();
 
-        Tensor output = new DeformableConvolution(parameters, "layer").Apply(input, zeros([6, 9, Groups, Taps, 2]), ones([6, 9, Groups, Taps]));
+        Tensor output = new DeformableConvolution(parameters, "layer")
+            .Apply(input, zeros([6, 9, Groups, Taps, 2]), ones([6, 9, Groups, Taps]));
 
-        AssertClose(Values(new Convolution(parameters, "layer", Activation.None).Apply(input.permute(2, 0, 1).unsqueeze(0))), output, Tolerance);
+        AssertClose(
+            Values(new Convolution(parameters, "layer", Activation.None).Apply(input.permute(2, 0, 1).unsqueeze(0))), output, Tolerance);
     }
 
     private Parameters NewParameters() =>
-        new(new Dictionary<string, Weight> { ["layer.weight"] = new([Outputs, Channels, 3, 3], weight), ["layer.bias"] = new([Outputs], bias) }, CPU, ScalarType.Float32);
+        new(
+            new Dictionary<string, Weight>
+            {
+                ["layer.weight"] = new([Outputs, Channels, 3, 3], weight),
+                ["layer.bias"] = new([Outputs], bias),
+            },
+            CPU,
+            ScalarType.Float32);
 
     private double[] Plain(float[] input, float[] offsets, float[] masks, int height, int width)
     {
@@ -61,7 +77,8 @@ public sealed class DeformableConvolutionTests : TorchTest
                 for (double column = Math.Floor(x); column <= Math.Floor(x) + 1; column++)
                 {
                     bool inside = row >= 0 && row < height && column >= 0 && column < width;
-                    sum += inside ? (1 - Math.Abs(y - row)) * (1 - Math.Abs(x - column)) * input[((int)((row * width) + column) * Channels) + channel] : 0;
+                    double share = (1 - Math.Abs(y - row)) * (1 - Math.Abs(x - column));
+                    sum += inside ? share * input[((int)((row * width) + column) * Channels) + channel] : 0;
                 }
             }
 
@@ -76,7 +93,8 @@ public sealed class DeformableConvolutionTests : TorchTest
             {
                 (int channel, int tap) = Math.DivRem(term, Taps);
                 int at = (((pixel * Groups) + (channel / 8)) * Taps) + tap;
-                double value = masks[at] * Sample(channel, (pixel / width) + (tap / 3) - 1.0 + offsets[2 * at], (pixel % width) + (tap % 3) - 1.0 + offsets[(2 * at) + 1]);
+                double y = (pixel / width) + (tap / 3) - 1.0 + offsets[2 * at];
+                double value = masks[at] * Sample(channel, y, (pixel % width) + (tap % 3) - 1.0 + offsets[(2 * at) + 1]);
                 for (int filter = 0; filter < Outputs; filter++)
                 {
                     output[(filter * pixels) + pixel] += weight[(filter * Channels * Taps) + term] * value;

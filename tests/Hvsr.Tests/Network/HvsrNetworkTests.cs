@@ -49,7 +49,8 @@ public sealed class HvsrNetworkTests : TorchTest
     [Fact]
     public void Bfloat16_stays_near_float32()
     {
-        Tensor[] guides = [Guide(32, 32), Guide(32, 32), Guide(32, 32)], compressed = [Compressed(32, 32), Compressed(32, 32), Compressed(32, 32)];
+        Tensor[] guides = [Guide(32, 32), Guide(32, 32), Guide(32, 32)];
+        Tensor[] compressed = [Compressed(32, 32), Compressed(32, 32), Compressed(32, 32)];
         Tensor Run(bool bfloat16)
         {
             using var network = new HvsrNetwork(TestWeights.Seeded, CPU, bfloat16);
@@ -64,7 +65,8 @@ public sealed class HvsrNetworkTests : TorchTest
     [Fact]
     public void No_tensor_outlives_a_pass_or_a_cancelled_one()
     {
-        Tensor[] guides = [Guide(16, 16), Guide(16, 16), Guide(16, 16)], compressed = [Compressed(16, 16), Compressed(16, 16), Compressed(16, 16)];
+        Tensor[] guides = [Guide(16, 16), Guide(16, 16), Guide(16, 16)];
+        Tensor[] compressed = [Compressed(16, 16), Compressed(16, 16), Compressed(16, 16)];
         static long Live() => DisposeScopeManager.Statistics.TensorStatistics.ThreadTotalLiveCount;
         long atStart = Live();
         using (var network = new HvsrNetwork(TestWeights.Seeded, CPU))
@@ -82,7 +84,8 @@ public sealed class HvsrNetworkTests : TorchTest
         Assert.Equal(atStart, Live());
     }
 
-    private static Tensor Compress(Tensor depth) => Compression.Compress(SensorModel.Histograms(depth, full_like(depth, 128), Bins)).to(ScalarType.Float32);
+    private static Tensor Compress(Tensor depth) =>
+        Compression.Compress(SensorModel.Histograms(depth, full_like(depth, 128), Bins)).to(ScalarType.Float32);
 
     private Tensor Guide(int height, int width) => tensor(Uniform(random, 3 * height * width, 0, 1), [1, 3, height, width]);
 

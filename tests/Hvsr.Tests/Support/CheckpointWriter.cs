@@ -41,12 +41,15 @@ internal static class CheckpointWriter
         .. Pickle([0x8A, 10, 0x6C, 0xFC, 0x9C, 0x46, 0xF9, 0x20, 0x6A, 0xA8, 0x50, 0x19]), .. Pickle(Integer(1001)), .. Pickle([.. "}"u8]),
         .. Content(tensors, meta, legacy: true),
         .. Pickle([.. "]("u8, .. tensors.SelectMany((_, index) => Text($"{index}")), .. "e"u8]),
-        .. tensors.SelectMany(tensor => BitConverter.GetBytes(tensor.Storage.LongLength).Concat(tensor.Storage.SelectMany(BitConverter.GetBytes))),
+        .. tensors.SelectMany(
+            tensor => BitConverter.GetBytes(tensor.Storage.LongLength).Concat(tensor.Storage.SelectMany(BitConverter.GetBytes))),
     ];
 
-    public static byte[] Call(string module, string name, params byte[][] arguments) => [.. Name(module, name), .. Tuple(arguments), .. "R"u8];
+    public static byte[] Call(string module, string name, params byte[][] arguments) =>
+        [.. Name(module, name), .. Tuple(arguments), .. "R"u8];
 
-    public static byte[] Text(string text) => [.. "X"u8, .. BitConverter.GetBytes(Encoding.UTF8.GetByteCount(text)), .. Encoding.UTF8.GetBytes(text)];
+    public static byte[] Text(string text) =>
+        [.. "X"u8, .. BitConverter.GetBytes(Encoding.UTF8.GetByteCount(text)), .. Encoding.UTF8.GetBytes(text)];
 
     private static byte[] Content(IReadOnlyList<SavedTensor> tensors, byte[] meta, bool legacy) => Pickle(
     [
@@ -56,11 +59,14 @@ internal static class CheckpointWriter
 
     private static byte[] Tensor(SavedTensor tensor, int index, bool legacy)
     {
-        long[] strides = tensor.Strides ?? [.. tensor.Shape.Select((_, axis) => tensor.Shape.Skip(axis + 1).Aggregate(1L, (count, size) => count * size))];
-        byte[] storage = [.. Tuple(Text("storage"), Name("torch", "FloatStorage"), Text($"{index}"), Text("cuda:0"), Integer(tensor.Storage.Length), legacy ? [.. "N"u8] : []), .. "Q"u8];
+        long[] strides = tensor.Strides
+            ?? [.. tensor.Shape.Select((_, axis) => tensor.Shape.Skip(axis + 1).Aggregate(1L, (count, size) => count * size))];
+        byte[] type = Name("torch", "FloatStorage"), length = Integer(tensor.Storage.Length);
+        byte[] storage = [.. Tuple(Text("storage"), type, Text($"{index}"), Text("cuda:0"), length, legacy ? [.. "N"u8] : []), .. "Q"u8];
         return Call(
             "torch._utils", "_rebuild_tensor_v2",
-            storage, Integer(tensor.Offset), Tuple([.. tensor.Shape.Select(Integer)]), Tuple([.. strides.Select(Integer)]), [0x89], Call("collections", "OrderedDict"));
+            storage, Integer(tensor.Offset), Tuple([.. tensor.Shape.Select(Integer)]), Tuple([.. strides.Select(Integer)]), [0x89],
+            Call("collections", "OrderedDict"));
     }
 
     private static byte[] Pickle(byte[] value) => [0x80, 2, .. value, .. "."u8];

@@ -15,13 +15,15 @@ internal sealed class FirstPeakNetwork : IClipNetwork
 
     public int Bins { get; private set; }
 
-    public void SetGuides(Tensor[] guides, CancellationToken cancellation) => Guides.Add([.. guides.Select(guide => guide[0, 0].contiguous().data<float>().ToArray())]);
+    public void SetGuides(Tensor[] guides, CancellationToken cancellation) =>
+        Guides.Add([.. guides.Select(guide => guide[0, 0].contiguous().data<float>().ToArray())]);
 
     public Tensor[] Infer(Tensor[] compressed, int bins, CancellationToken cancellation)
     {
         Bins = bins;
         Inputs.Add([.. compressed.Select(frame => frame.contiguous().data<float>().ToArray())]);
-        return [.. compressed.Select(frame => Sampling.Repeat(frame.narrow(0, 0, 1).unsqueeze(0), NetworkLayout.Patch)[0, 0] / (bins - 1))];
+        return [.. compressed.Select(
+            frame => Network.Sampling.Repeat(frame.narrow(0, 0, 1).unsqueeze(0), NetworkLayout.Patch)[0, 0] / (bins - 1))];
     }
 
     public Cost TakeCost() => default;

@@ -24,7 +24,8 @@ internal sealed record ReferenceArray(long[] Shape, double[] Values)
         reader.ReadBytes(8);
         string header = Encoding.ASCII.GetString(reader.ReadBytes(reader.ReadUInt16()));
         Assert.Contains("'fortran_order': False", header, StringComparison.Ordinal);
-        long[] shape = [.. Regex.Matches(header[header.IndexOf('(', StringComparison.Ordinal)..], @"\d+").Select(size => long.Parse(size.Value, CultureInfo.InvariantCulture))];
+        string sizes = header[header.IndexOf('(', StringComparison.Ordinal)..];
+        long[] shape = [.. Regex.Matches(sizes, @"\d+").Select(size => long.Parse(size.Value, CultureInfo.InvariantCulture))];
         Func<double> next = Regex.Match(header, "<..").Value switch
         {
             "<f4" => () => reader.ReadSingle(),

@@ -9,15 +9,25 @@ internal static class TestWeights
 {
     private static readonly Lazy<Dictionary<string, Weight>> SeededWeights = new(() => NetworkLayout.Tensors().ToDictionary(
         tensor => tensor.Name,
-        tensor => Formula(tensor.Name, tensor.Shape, tensor.Shape is [_, var inputs, var rows, var columns] ? 1 / Math.Sqrt(inputs * rows * columns) : 0.05, 0)));
+        tensor => Formula(tensor.Name, tensor.Shape, SteadyScale(tensor.Shape), 0)));
 
     /// <summary>Weights that need no file, scaled so that values neither grow nor vanish through the layers.</summary>
     public static Dictionary<string, Weight> Seeded => new(SeededWeights.Value);
 
     /// <summary>The weights that the reference values were made with, from their table of name, shape, scale and offset.</summary>
-    public static Dictionary<string, Weight> FromTable(string path) => File.ReadLines(path).Skip(1).Select(line => line.Split('\t')).ToDictionary(
+    public static Dictionary<string, Weight> FromTable(string path) =>
+        File.ReadLines(path).Skip(1).Select(line => line.Split('\t')).ToDictionary(
         row => row[0][HvsrWeights.Prefix.Length..],
         row => Formula(row[0], [.. row[1].Split(',').Select(size => (long)Number(size))], Number(row[2]), Number(row[3])));
+
+    /// <summary>The same weights, from the scale and offset of each of our own tensors in the order of their names.</summary>
+    public static Dictionary<string, Weight> FromScales(ReferenceArray scales) => NetworkLayout.Tensors()
+        .OrderBy(tensor => tensor.Name, StringComparer.Ordinal).Index()
+        .ToDictionary(
+            each => each.Item.Name,
+            each => Formula(HvsrWeights.Prefix + each.Item.Name, each.Item.Shape, scales.Row(each.Index)[0], scales.Row(each.Index)[1]));
+
+    private static double SteadyScale(long[] shape) => shape.Length == 4 ? 1 / Math.Sqrt(shape[1] * shape[2] * shape[3]) : 0.05;
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 

@@ -1,4 +1,5 @@
 using SpadFast.Engine.Operations;
+using SpadFast.Engine.Sizes;
 
 namespace SpadFast.Tests.Operations;
 
@@ -12,7 +13,8 @@ internal sealed unsafe partial class Cases(Workspace space, CellGrid grid, int b
 
     private static T[] Fill<T>(int count, Func<int, T> value) => [.. Enumerable.Range(0, count).Select(value)];
 
-    private static float[] Image(int width, int height, Func<float, float, float> value) => Fill(width * height, at => value(at % width, at / width));
+    private static float[] Image(int width, int height, Func<float, float, float> value) =>
+        Fill(width * height, at => value(at % width, at / width));
 
     /// <summary>Seed 0 takes each first option. Consecutive seeds go through all of them, in changing combinations.</summary>
     private T Pick<T>(params T[] options) => options[(seed + (picks++ * (seed / options.Length))) % options.Length];
@@ -43,18 +45,10 @@ internal sealed unsafe partial class Cases(Workspace space, CellGrid grid, int b
     private float* Motion(int width, int height)
     {
         float reach = Pick(3f, 0.4f, 7f, 3f, 500f);
-        float[] Component(Func<float, float, float> patches) => Image(width, height, (x, y) => reach * ((2 * patches(x, y)) - 1 + Uniform(0, 0.1f)));
-        return space.Input<float>([.. Component(Patches(6)), .. Component(Patches(6)), .. Fill(width * height, _ => Chance(0.5) ? 0 : Uniform(-3.9f, 0))]);
-    }
-
-    /// <summary>From an image to one that shows the same; a mirrored, narrower view; or a turned one in perspective.</summary>
-    private Projection View(int width, int height, int targetWidth, int targetHeight)
-    {
-        float x = (float)targetWidth / width, y = (float)targetHeight / height;
-        return Pick(
-            Projection.Scale(x, y),
-            new(-1.31f * x, 0, 1.17f * targetWidth, 0, 0.83f * y, 0.11f * targetHeight, 0, 0),
-            new(0.09f * x, 0.93f * targetWidth / height, -0.031f * targetWidth, 1.07f * targetHeight / width, 0.05f * y, 0.013f * targetHeight, 0.11f / width, -0.07f / height));
+        float[] Component(Func<float, float, float> patches) =>
+            Image(width, height, (x, y) => reach * ((2 * patches(x, y)) - 1 + Uniform(0, 0.1f)));
+        return space.Input<float>(
+            [.. Component(Patches(6)), .. Component(Patches(6)), .. Fill(width * height, _ => Chance(0.5) ? 0 : Uniform(-3.9f, 0))]);
     }
 
     /// <summary>Runs of bins with gaps between them, or all bins.</summary>
@@ -76,15 +70,18 @@ internal sealed unsafe partial class Cases(Workspace space, CellGrid grid, int b
     private float[] Volume(int cells, SlotCount size, float lowest, float empty = Engine.Operations.Warp.Tiny)
     {
         bool[] filled = Fill(cells, _ => Chance(0.9));
-        return Fill(cells * size.Stride, at => filled[at / size.Stride] && at % size.Stride < size.Count ? Uniform(lowest, Chance(0.1) ? 1 : 0.05f) : empty);
+        return Fill(
+            cells * size.Stride,
+            at => filled[at / size.Stride] && at % size.Stride < size.Count ? Uniform(lowest, Chance(0.1) ? 1 : 0.05f) : empty);
     }
 
-    private CellFacts* CellFacts(int cells, float height = 5) => space.Input<CellFacts>(Fill(cells, _ => Chance(0.1) ? new CellFacts { Scale = 1 } : new CellFacts
-    {
-        Exposure = Uniform(5, 100),
-        Background = Uniform(0, 2),
-        Height = Uniform(0, height),
-        Scale = Uniform(1, 20),
-        Mass = Uniform(0, 1),
-    }));
+    private CellFacts* CellFacts(int cells, float height = 5) =>
+        space.Input<CellFacts>(Fill(cells, _ => Chance(0.1) ? new CellFacts { Scale = 1 } : new CellFacts
+        {
+            Exposure = Uniform(5, 100),
+            Background = Uniform(0, 2),
+            Height = Uniform(0, height),
+            Scale = Uniform(1, 20),
+            Mass = Uniform(0, 1),
+        }));
 }

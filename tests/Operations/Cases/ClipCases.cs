@@ -9,7 +9,8 @@ internal sealed unsafe partial class Cases
         (SlotTable slots, SlotCount size) = Slots();
         int radius = Pick(3, 0, 21), cells = grid.Cells;
         CellFacts[] before = space.Read(CellFacts(cells), cells);
-        float[] fields = [.. before.SelectMany(cell => new[] { cell.Exposure, cell.Background, cell.Height, cell.Scale, cell.Mass })];
+        static float[] Fields(CellFacts cell) => [cell.Exposure, cell.Background, cell.Height, cell.Scale, cell.Mass, cell.Haze];
+        float[] fields = [.. before.SelectMany(Fields)];
         return new()
         {
             Signal = space.InAndOut("Signal", Volume(cells, size, lowest: -0.05f), Tolerance.Rounding),

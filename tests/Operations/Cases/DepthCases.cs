@@ -1,4 +1,5 @@
 using SpadFast.Engine.Operations;
+using SpadFast.Engine.Sizes;
 
 namespace SpadFast.Tests.Operations;
 
@@ -28,13 +29,16 @@ internal sealed unsafe partial class Cases
         float outlier = Pick(4, 0.5f), gain = Pick(1, 1.6f, 40);
         var tolerance = new Tolerance(1e-4 * gain, Flipped: 0.002);
         Func<float, float, float> patches = Patches(5);
-        float[] Depth(float shift) => Image(coarse.Width, coarse.Height, (x, y) => (0.8f * bins * patches(x, y)) + (shift * Uniform(0.5f, 1)));
+        float[] Depth(float shift) =>
+            Image(coarse.Width, coarse.Height, (x, y) => (0.8f * bins * patches(x, y)) + (shift * Uniform(0.5f, 1)));
         return new()
         {
             Depth = space.Input<float>(Depth(0.02f * bins)),
             Other = space.Input<float>(Depth(Pick(0.1f, -0.07f) * bins)),
             Motion = Motion(grid.Width, grid.Height),
-            Moved = fresh == 1 ? space.Output("Moved", coarse.Cells, tolerance) : space.InAndOut("Moved", Fill(coarse.Cells, _ => Uniform(-2, 2)), tolerance),
+            Moved = fresh == 1
+                ? space.Output("Moved", coarse.Cells, tolerance)
+                : space.InAndOut("Moved", Fill(coarse.Cells, _ => Uniform(-2, 2)), tolerance),
             Grid = coarse,
             MotionStep = step,
             Bins = bins,
@@ -53,29 +57,6 @@ internal sealed unsafe partial class Cases
         Cap = Pick(0.3f * bins, bins),
     };
 
-    public WeighEvidence WeighEvidence()
-    {
-        (SlotTable slots, SlotCount size) = Slots();
-        return new()
-        {
-            Signal = space.Input<float>(Volume(grid.Cells, size, lowest: -0.02f)),
-            Facts = CellFacts(grid.Cells),
-            Depth = Noise(grid.Cells, -0.5f, bins - 0.5f),
-            Guide = Guide(grid.Width, grid.Height),
-            Slots = slots,
-            Noise = NoiseLevel(),
-
-            // The deviance of a weak signal is a small difference of two large terms.
-            Evidence = space.Output("Evidence", grid.Cells, new(2e-4)),
-            Grid = grid,
-            ReachPixels = new(0.6f, 2.1f),
-            Contrast = new(0.05f, 0.03f),
-            PulseBins = 2.6f,
-            Threshold = Pick(4, 0.7f),
-            PileUpBins = Pick(-1, 0, 40),
-        };
-    }
-
     public Upsample Upsample()
     {
         (int width, int height) = GuideSize();
@@ -90,9 +71,10 @@ internal sealed unsafe partial class Cases
 
         // The weighted median, the test for an edge and the choice of the nearest cell can tip.
         var tolerance = new Tolerance(2e-4, Flipped: 0.001);
+        float Depth(float x, float y) => (patches(x, y) > 0.5f ? 0.6f * bins : 0) + (4 * patches(x, y)) + Uniform(-1, -0.8f);
         return new()
         {
-            CellDepth = space.Input<float>(Image(grid.Width, grid.Height, (x, y) => (patches(x, y) > 0.5f ? 0.6f * bins : 0) + (4 * patches(x, y)) + Uniform(-1, -0.8f))),
+            CellDepth = space.Input<float>(Image(grid.Width, grid.Height, Depth)),
             CellEvidence = Noise(grid.Cells, 0, 1),
             CellGuide = space.Input<float>(Image(grid.Width, grid.Height, patches)),
             Guide = space.Input<float>(Image(width, height, (x, y) => Grey(x, y) / gain)),

@@ -27,7 +27,8 @@ internal sealed unsafe partial class Cases
         // The solver's clamp and medians pass rounding on from step to step, and the border test can tip.
         var tolerance = new Tolerance(2e-3, Flipped: 0.002);
         float dx = Uniform(-2, 2), dy = Uniform(-2, 2), phase = Uniform(0, 6), gain = Pick(1, 255f);
-        float Texture(float x, float y) => 0.5f + (0.2f * MathF.Sin((0.5f * x) + phase) * MathF.Cos(0.37f * y)) + (0.2f * MathF.Sin((0.13f * x) + (0.21f * y)));
+        float Texture(float x, float y) =>
+            0.5f + (0.2f * MathF.Sin((0.5f * x) + phase) * MathF.Cos(0.37f * y)) + (0.2f * MathF.Sin((0.13f * x) + (0.21f * y)));
         return new()
         {
             First = space.Input<float>(Image(grid.Width, grid.Height, (x, y) => gain * Texture(x, y))),

@@ -1,4 +1,5 @@
 using SpadFast.Engine.Operations;
+using SpadFast.Engine.Sizes;
 
 namespace SpadFast.Tests.Operations;
 

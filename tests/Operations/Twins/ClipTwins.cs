@@ -36,7 +36,8 @@ internal static unsafe partial class Twin
                     model += a.Taps[other - slot + a.TapRadius] * returns[(cell * stride) + other];
                 }
 
-                blended[slot] = ((a.Signal[(cell * stride) + slot] * a.Facts[cell].Scale) + (a.Mu * model * photons / reflectivities)) / (1 + a.Mu);
+                double measured = a.Signal[(cell * stride) + slot] * a.Facts[cell].Scale;
+                blended[slot] = (measured + (a.Mu * model * photons / reflectivities)) / (1 + a.Mu);
             }
 
             double positive = blended.Where(value => value > 0).Sum(), scale = positive + 1 + Math.Sqrt(a.Facts[cell].Background);

@@ -13,10 +13,12 @@ internal static unsafe partial class Twin
             double own = a.Source[cell], sum = 0, total = Polish.OwnWeight;
             for (int near = 0; near < Side * Side / 2; near++)
             {
-                int column = (near % Side) - Polish.Reach, row = (near / Side) - Polish.Reach, dx = column * a.StepCells, dy = row * a.StepCells;
+                int column = (near % Side) - Polish.Reach, row = (near / Side) - Polish.Reach, dx = column * a.StepCells;
+                int dy = row * a.StepCells;
                 if (Math.Abs(dx) <= Math.Min(x, a.Width - 1 - x) && Math.Abs(dy) <= Math.Min(y, a.Height - 1 - y))
                 {
-                    double first = a.Source[cell + (dy * a.Width) + dx], second = a.Source[cell - (dy * a.Width) - dx], miss = ((first + second) / 2) - own;
+                    double first = a.Source[cell + (dy * a.Width) + dx], second = a.Source[cell - (dy * a.Width) - dx];
+                    double miss = ((first + second) / 2) - own;
                     double rise = (first - own) * (second - own) < 0 ? Math.Min(Math.Abs(first - own), Math.Abs(second - own)) : 0;
                     double share = miss / (a.Tolerance.At(*a.Noise) + Math.Min(rise, a.MostRise)), root = Math.Max(1 - (share * share), 0);
                     double weight = Polish.Nearness(column, row) * root * root;
@@ -48,7 +50,8 @@ internal static unsafe partial class Twin
             {
                 for (int column = -radius; column <= radius; column++)
                 {
-                    float change = changes[(Math.Clamp((cell / width) + row, 0, height - 1) * width) + Math.Clamp((cell % width) + column, 0, width - 1)];
+                    int y = Math.Clamp((cell / width) + row, 0, height - 1), x = Math.Clamp((cell % width) + column, 0, width - 1);
+                    float change = changes[(y * width) + x];
                     window[index++] = Math.Abs(change - typical) < a.Outlier ? change : typical;
                 }
             }
@@ -70,30 +73,13 @@ internal static unsafe partial class Twin
         *a.Change = (float)Math.Sqrt(squares / a.Cells);
     }
 
-    public static void Run(in WeighEvidence a)
-    {
-        int reach = Math.Clamp((int)Math.Ceiling(a.ReachPixels.At(*a.Noise)), 1, 4);
-        for (int cell = 0; cell < a.Grid.Cells; cell++)
-        {
-            int bin = Math.Clamp((int)Math.Floor(a.Depth[cell] + 0.5), 0, a.Slots.Bins - 1), slot = a.Slots.SlotOfBin[bin];
-            CellFacts own = a.Facts[cell];
-            double variance = a.PileUpBins >= 0 && own.Exposure > 0 ? Math.Exp(Math.Min((bin + a.PileUpBins) * own.Background / own.Exposure, 6)) : 1;
-            double sure = 3 * a.Threshold, deviance = slot < 0 ? 0 : Deviance(a, cell, slot, 0) / variance;
-            if (slot >= 0 && deviance < sure)
-            {
-                deviance = Math.Max(deviance, Deviance(a, cell, slot, reach) / variance);
-            }
-
-            deviance = Math.Min(deviance, sure);
-            a.Evidence[cell] = (float)(deviance * deviance / ((deviance * deviance) + (a.Threshold * a.Threshold)) / 0.9);
-        }
-    }
-
     public static void Run(in Upsample a)
     {
         Plane depth = new(a.CellDepth, a.GridWidth, a.GridHeight), evidence = new(a.CellEvidence, a.GridWidth, a.GridHeight);
         var bend = new Field(a.GridWidth, a.GridHeight, (x, y) =>
-            Math.Max(Math.Abs(depth[x - 1, y] + depth[x + 1, y] - (2 * depth[x, y])), Math.Abs(depth[x, y - 1] + depth[x, y + 1] - (2 * depth[x, y]))));
+            Math.Max(
+                Math.Abs(depth[x - 1, y] + depth[x + 1, y] - (2 * depth[x, y])),
+                Math.Abs(depth[x, y - 1] + depth[x, y + 1] - (2 * depth[x, y]))));
 
         for (int pixel = 0; pixel < a.Width * a.Height; pixel++)
         {
@@ -102,7 +88,9 @@ internal static unsafe partial class Twin
             if (depth.Contains(x - 0.5, y - 0.5))
             {
                 (x, y) = (Math.Clamp(x - 0.5, 0, a.GridWidth - 1), Math.Clamp(y - 0.5, 0, a.GridHeight - 1));
-                (bins, confidence) = a.Nearest != 0 ? (depth.Nearest(x, y), evidence.Nearest(x, y)) : (depth.Bilinear(x, y), evidence.Bilinear(x, y));
+                (bins, confidence) = a.Nearest != 0
+                    ? (depth.Nearest(x, y), evidence.Nearest(x, y))
+                    : (depth.Bilinear(x, y), evidence.Bilinear(x, y));
                 if (a.Nearest == 0 && bend.Bilinear(x, y) > a.EdgeBins)
                 {
                     (bins, double agreeing) = PickSurface(a, x, y, a.Guide[pixel] * a.GuideGain);
@@ -132,33 +120,14 @@ internal static unsafe partial class Twin
     }
 
     /// <summary>Of the cells out to <paramref name="reach"/> pixels. With 0, the cell's own.</summary>
-    private static double Deviance(in WeighEvidence a, int cell, int slot, int reach)
-    {
-        double signal = 0, background = 0, weights = 0, squares = 0;
-        for (int near = 0, side = (2 * reach) + 1; near < side * side; near++)
-        {
-            int x = (cell % a.Grid.Width) + (((near % side) - reach) * a.Grid.CellsPerPixel), y = (cell / a.Grid.Width) + (((near / side) - reach) * a.Grid.CellsPerPixel);
-            if (x >= 0 && x < a.Grid.Width && y >= 0 && y < a.Grid.Height)
-            {
-                int other = (y * a.Grid.Width) + x;
-                double difference = (a.Guide[other] - a.Guide[cell]) / a.Contrast.At(*a.Noise), weight = 1 / (1 + (difference * difference));
-                signal += weight * a.Signal[(other * a.Slots.Size->Stride) + slot] * a.Facts[other].Scale * a.PulseBins;
-                background += weight * a.Facts[other].Background * a.PulseBins;
-                (weights, squares) = (weights + weight, squares + (weight * weight));
-            }
-        }
-
-        double expected = background + 0.05, seen = expected + signal;
-        return signal > 0 ? ((seen * Math.Log(seen / expected)) - signal) * weights / squares : 0;
-    }
-
     private static (double Bins, double AgreeingShare) PickSurface(in Upsample a, double x, double y, double grey)
     {
         var cells = new List<(double Depth, double Weight)>();
         double total = 0;
         for (int row = (int)Math.Max(Math.Ceiling(y - a.RadiusCells), 0); row <= Math.Min(y + a.RadiusCells, a.GridHeight - 1); row++)
         {
-            for (int column = (int)Math.Max(Math.Ceiling(x - a.RadiusCells), 0); column <= Math.Min(x + a.RadiusCells, a.GridWidth - 1); column++)
+            int firstColumn = (int)Math.Max(Math.Ceiling(x - a.RadiusCells), 0);
+            for (int column = firstColumn; column <= Math.Min(x + a.RadiusCells, a.GridWidth - 1); column++)
             {
                 int cell = (row * a.GridWidth) + column;
                 double alike = Math.Pow(Math.Max(1 - (Math.Abs(grey - a.CellGuide[cell]) / (8 * a.Contrast)), 0), 8) + 1e-4;

@@ -8,7 +8,8 @@ internal static unsafe partial class Twin
     {
         Plane first = new(a.First, a.Width, a.Height), second = new(a.Second, a.Width, a.Height);
         (float firstGain, float secondGain) = (a.FirstGain, a.SecondGain);
-        Field one = new(a.Width, a.Height, (x, y) => first[x, y] * firstGain), other = new(a.Width, a.Height, (x, y) => second[x, y] * secondGain);
+        Field one = new(a.Width, a.Height, (x, y) => first[x, y] * firstGain);
+        Field other = new(a.Width, a.Height, (x, y) => second[x, y] * secondGain);
         Store(Solve(a, one, other, a.FinestWarps), a.Forward);
         if (a.Backward is not null)
         {
@@ -37,16 +38,20 @@ internal static unsafe partial class Twin
         Field ux = first.Zeros(), uy = first.Zeros(), vx = first.Zeros(), vy = first.Zeros();
         for (int warp = 0; warp < warps; warp++)
         {
-            Field warped = first.Map((x, y) => second.Bilinear(x + u[x, y], y + v[x, y])), mean = first.Map((x, y) => (first[x, y] + warped[x, y]) / 2);
+            Field warped = first.Map((x, y) => second.Bilinear(x + u[x, y], y + v[x, y]));
+            Field mean = first.Map((x, y) => (first[x, y] + warped[x, y]) / 2);
             Field inside = first.Map((x, y) => new Plane(null, first.Width, first.Height).Contains(x + u[x, y], y + v[x, y]) ? 1 : 0);
-            Field gx = first.Map((x, y) => inside[x, y] * (mean[x + 1, y] - mean[x - 1, y]) / 2), gy = first.Map((x, y) => inside[x, y] * (mean[x, y + 1] - mean[x, y - 1]) / 2);
+            Field gx = first.Map((x, y) => inside[x, y] * (mean[x + 1, y] - mean[x - 1, y]) / 2);
+            Field gy = first.Map((x, y) => inside[x, y] * (mean[x, y + 1] - mean[x, y - 1]) / 2);
             Field constant = first.Map((x, y) => warped[x, y] - first[x, y] - (gx[x, y] * u[x, y]) - (gy[x, y] * v[x, y]));
             for (int step = 0; step < a.Steps; step++)
             {
                 for (int at = 0; at < u.Values.Length; at++)
                 {
-                    float slopeX = gx.Values[at], slopeY = gy.Values[at], residual = constant.Values[at] + (slopeX * u.Values[at]) + (slopeY * v.Values[at]);
-                    float pull = Math.Clamp(residual / ((slopeX * slopeX) + (slopeY * slopeY) + 1e-9f), -a.Attachment * Flow.Theta, a.Attachment * Flow.Theta);
+                    float slopeX = gx.Values[at], slopeY = gy.Values[at];
+                    float residual = constant.Values[at] + (slopeX * u.Values[at]) + (slopeY * v.Values[at]);
+                    float pull = Math.Clamp(
+                        residual / ((slopeX * slopeX) + (slopeY * slopeY) + 1e-9f), -a.Attachment * Flow.Theta, a.Attachment * Flow.Theta);
                     u.Values[at] += (Flow.Theta * Divergence(ux, uy, at)) - (pull * slopeX);
                     v.Values[at] += (Flow.Theta * Divergence(vx, vy, at)) - (pull * slopeY);
                 }
@@ -74,7 +79,8 @@ internal static unsafe partial class Twin
     });
 
     private static float Divergence(Field across, Field down, int at) =>
-        across.Values[at] - (at % across.Width > 0 ? across.Values[at - 1] : 0) + down.Values[at] - (at >= down.Width ? down.Values[at - down.Width] : 0);
+        across.Values[at] - (at % across.Width > 0 ? across.Values[at - 1] : 0) + down.Values[at] - (
+            at >= down.Width ? down.Values[at - down.Width] : 0);
 
     private static void UpdateDual(Field flow, Field across, Field down)
     {
@@ -83,7 +89,8 @@ internal static unsafe partial class Twin
         {
             for (int x = 0; x < flow.Width; x++, at++)
             {
-                float dx = flow[x + 1, y] - flow[x, y], dy = flow[x, y + 1] - flow[x, y], shrink = 1 + (Rate * MathF.Sqrt((dx * dx) + (dy * dy)));
+                float dx = flow[x + 1, y] - flow[x, y], dy = flow[x, y + 1] - flow[x, y];
+                float shrink = 1 + (Rate * MathF.Sqrt((dx * dx) + (dy * dy)));
                 across.Values[at] = (across.Values[at] + (Rate * dx)) / shrink;
                 down.Values[at] = (down.Values[at] + (Rate * dy)) / shrink;
             }
@@ -92,7 +99,10 @@ internal static unsafe partial class Twin
 
     private static Field MedianOfFive(Field field, int dx, int dy) => field.Map((x, y) =>
     {
-        Span<float> five = [field[x - (2 * dx), y - (2 * dy)], field[x - dx, y - dy], field[x, y], field[x + dx, y + dy], field[x + (2 * dx), y + (2 * dy)]];
+        Span<float> five =
+        [
+            field[x - (2 * dx), y - (2 * dy)], field[x - dx, y - dy], field[x, y], field[x + dx, y + dy], field[x + (2 * dx), y + (2 * dy)],
+        ];
         five.Sort();
         return five[2];
     });

@@ -30,15 +30,18 @@ internal static unsafe partial class Twin
 
     public static void Run(in BetweenMotion a)
     {
-        Plane forward = new(a.Forward, a.Width, a.Height), backward = new(a.Backward, a.Width, a.Height), motion = new(a.Motion, a.Width, a.Height);
+        Plane forward = new(a.Forward, a.Width, a.Height), backward = new(a.Backward, a.Width, a.Height);
+        Plane motion = new(a.Motion, a.Width, a.Height);
         double share = a.Share, rest = 1 - share;
         for (int cell = 0; cell < a.Width * a.Height; cell++)
         {
             int x = cell % a.Width, y = cell / a.Width;
             (double Dx, double Dy, double LogTrust) earlier = Trace(forward, share, x, y), later = Trace(backward, rest, x, y);
-            double earlierWeight = Math.Exp(earlier.LogTrust), laterWeight = Math.Exp(later.LogTrust), laterPart = laterWeight / (earlierWeight + laterWeight);
+            double earlierWeight = Math.Exp(earlier.LogTrust), laterWeight = Math.Exp(later.LogTrust);
+            double laterPart = laterWeight / (earlierWeight + laterWeight);
             double dx = double.Lerp(earlier.Dx, -later.Dx, laterPart), dy = double.Lerp(earlier.Dy, -later.Dy, laterPart);
-            (motion[x, y], motion.Next[x, y], motion.Next.Next[x, y]) = ((float)dx, (float)dy, (float)Math.Max(earlier.LogTrust, later.LogTrust));
+            (motion[x, y], motion.Next[x, y]) = ((float)dx, (float)dy);
+            motion.Next.Next[x, y] = (float)Math.Max(earlier.LogTrust, later.LogTrust);
 
             earlierWeight = motion.Contains(x - (share * dx), y - (share * dy)) ? earlierWeight : 1e-4;
             laterWeight = motion.Contains(x + (rest * dx), y + (rest * dy)) ? laterWeight : 1e-4;
@@ -64,7 +67,8 @@ internal static unsafe partial class Twin
         {
             (double x, double y) = a.GuideToCells.Apply((pixel % a.Width) + 0.5f, (pixel / a.Width) + 0.5f);
             double dx = motion.Bilinear(x - 0.5, y - 0.5), dy = motion.Next.Bilinear(x - 0.5, y - 0.5);
-            double earlier = Grey(a, a.Earlier, x - (a.Share * dx), y - (a.Share * dy)), later = Grey(a, a.Later, x + ((1 - a.Share) * dx), y + ((1 - a.Share) * dy));
+            double earlier = Grey(a, a.Earlier, x - (a.Share * dx), y - (a.Share * dy));
+            double later = Grey(a, a.Later, x + ((1 - a.Share) * dx), y + ((1 - a.Share) * dy));
             a.Target[pixel] = (float)double.Lerp(earlier, later, blend.Bilinear(x - 0.5, y - 0.5));
         }
 

@@ -13,7 +13,9 @@ internal readonly unsafe struct Plane(float* values, int width, int height)
     public double Bilinear(double x, double y)
     {
         int left = (int)Math.Floor(x), top = (int)Math.Floor(y);
-        return double.Lerp(double.Lerp(this[left, top], this[left + 1, top], x - left), double.Lerp(this[left, top + 1], this[left + 1, top + 1], x - left), y - top);
+        double above = double.Lerp(this[left, top], this[left + 1, top], x - left);
+        double below = double.Lerp(this[left, top + 1], this[left + 1, top + 1], x - left);
+        return double.Lerp(above, below, y - top);
     }
 
     public bool Contains(double x, double y) => x > -0.5 && x < width - 0.5 && y > -0.5 && y < height - 0.5;

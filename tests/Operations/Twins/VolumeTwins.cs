@@ -1,4 +1,5 @@
 using SpadFast.Engine.Operations;
+using SpadFast.Engine.Sizes;
 
 namespace SpadFast.Tests.Operations;
 
@@ -71,7 +72,8 @@ internal static unsafe partial class Twin
         }
 
         double height = votes.Average(vote => vote.Facts.Height), exposure = votes.Average(vote => vote.Facts.Exposure) + 1e-9;
-        double floor = (Equalise.FloorShare * height) + (Equalise.FloorSigmas * Math.Sqrt((votes.Average(vote => vote.Facts.Background) + 1) / a.PulseBins));
+        double noise = Math.Sqrt((votes.Average(vote => vote.Facts.Background) + 1) / a.PulseBins);
+        double floor = (Equalise.FloorFraction * height) + (Equalise.FloorSigmas * noise);
         for (int slot = 0; slot < a.Slots.Size->Stride; slot++)
         {
             double heights = height, exposures = exposure;
@@ -95,9 +97,11 @@ internal static unsafe partial class Twin
             a.Depth[cell] = bins[top];
             if (top > 0 && top < count - 1 && bins[top + 1] - bins[top - 1] == 2)
             {
-                double before = Math.Max(values[top - 1], 0), at = Math.Max(values[top], 0), after = Math.Max(values[top + 1], 0), floor = (0.02 * at) + 1e-30;
+                double before = Math.Max(values[top - 1], 0), at = Math.Max(values[top], 0), after = Math.Max(values[top + 1], 0);
+                double floor = (0.02 * at) + 1e-30;
                 double rise = Math.Log((at + floor) / (before + floor)), fall = Math.Log((at + floor) / (after + floor));
-                a.Depth[cell] += (float)(a.CentreOfMass != 0 ? (after - before) / (before + at + after + 1e-30) : Math.Clamp(0.5 * (rise - fall) / Math.Max(rise + fall, 1e-6), -1, 1));
+                double vertex = Math.Clamp(0.5 * (rise - fall) / Math.Max(rise + fall, 1e-6), -1, 1);
+                a.Depth[cell] += (float)(a.CentreOfMass != 0 ? (after - before) / (before + at + after + 1e-30) : vertex);
             }
         }
     }
@@ -109,7 +113,8 @@ internal static unsafe partial class Twin
         double[] line = new double[cells], carryAfter = new double[cells];
         for (int index = 0, cell = first; index < cells - 1; index++, cell += step)
         {
-            carryAfter[index] = Math.Exp(Math.Max(-Math.Sqrt(2) * ((1 / sigma) + (Math.Abs(a.Guide[cell + step] - a.Guide[cell]) / a.Contrast.At(*a.Noise))), -18));
+            double edge = Math.Abs(a.Guide[cell + step] - a.Guide[cell]) / a.Contrast.At(*a.Noise);
+            carryAfter[index] = Math.Exp(Math.Max(-Math.Sqrt(2) * ((1 / sigma) + edge), -18));
         }
 
         for (int slot = 0; cells > 1 && slot < stride; slot++)
@@ -166,7 +171,8 @@ internal static unsafe partial class Twin
                 for (int tap = 0; tap < taps.Length; tap++)
                 {
                     int offset = tap - (taps.Length / 2);
-                    int other = (Math.Clamp((cell / grid.Width) + (dy * offset), 0, grid.Height - 1) * grid.Width) + Math.Clamp((cell % grid.Width) + (dx * offset), 0, grid.Width - 1);
+                    int row = Math.Clamp((cell / grid.Width) + (dy * offset), 0, grid.Height - 1);
+                    int other = (row * grid.Width) + Math.Clamp((cell % grid.Width) + (dx * offset), 0, grid.Width - 1);
                     for (int slot = 0; slot < stride; slot++)
                     {
                         target[(cell * stride) + slot] += (float)taps[tap] * source[(other * stride) + slot];

@@ -1,69 +1,45 @@
+using System.Numerics;
 using SpadFast.Engine.Operations;
+using SpadFast.Engine.Sizes;
 
 namespace SpadFast.Tests.Operations;
 
 internal static unsafe partial class Twin
 {
-    public static void Run(in ShiftRange a)
-    {
-        int stride = a.Slots.Size->Stride, pixels = a.MotionGrid.Pixels;
-        for (int target = 0; target < a.UseCount * pixels; target++)
-        {
-            SliceUse use = a.Uses[target % a.UseCount];
-            int pixel = target / a.UseCount;
-            double shift = RangeShift(a, use, pixel), weight = use.Weight * use.PixelWeights[pixel];
-            double exposure = weight * use.Exposures[(pixel * use.Slices) + use.Slice], background = exposure * use.Facts[pixel].Background;
-            a.Levels[target] = new UseLevel((float)exposure, (float)background);
-
-            var slots = new Span<float>(a.Shifted + ((long)target * stride), stride);
-            slots.Clear();
-            for (int slot = 0; slot < a.Slots.Size->Count; slot++)
-            {
-                double seenBin = a.Slots.BinOfSlot[slot] + shift;
-                slots[slot] = seenBin >= -0.5 && seenBin <= use.Facts[pixel].LiveBins - 0.5 ? (float)-background : 0;
-            }
-
-            int* starts = use.Starts + (pixel * (use.Slices + 1)) + use.Slice;
-            for (int index = starts[0]; index < starts[1]; index++)
-            {
-                PhotonEvent photons = use.Events[(pixel * use.EventStride) + index];
-                double moved = photons.Bin - shift;
-                for (int bin = Math.Max((int)Math.Floor(moved), 0); bin < Math.Min(moved + 1, a.Slots.Bins); bin++)
-                {
-                    if (a.Slots.SlotOfBin[bin] >= 0)
-                    {
-                        slots[a.Slots.SlotOfBin[bin]] += (float)(weight * (1 - Math.Abs(moved - bin)) * photons.Photons);
-                    }
-                }
-            }
-        }
-    }
-
     public static void Run(in Warp a)
     {
-        int stride = a.Size->Stride;
-        double[] sums = new double[stride], filtered = new double[stride];
+        SlotCount size = *a.Slots.Size;
+        ParallaxBand[] bands = a.Parallax.Bands is null
+            ? [new() { EndBin = a.Slots.Bins }]
+            : new Span<ParallaxBand>(a.Parallax.Bands, a.Parallax.BandCount).ToArray();
         for (int cell = 0; cell < a.Grid.Cells; cell++)
         {
-            Array.Clear(sums);
-            (double exposure, double background) = GatherUses(a, cell % a.Grid.Width, cell / a.Grid.Width, sums);
-            double positive = 0, highest = 0;
-            for (int slot = 0; slot < a.Size->Count; slot++)
+            double[] photons = new double[size.Count], filtered = new double[size.Stride];
+            var facts = default(CellFacts);
+            foreach (ParallaxBand band in bands)
             {
-                filtered[slot] = 0;
-                for (int other = Math.Max(slot - a.TapRadius, 0); other <= Math.Min(slot + a.TapRadius, stride - 1); other++)
-                {
-                    filtered[slot] += a.Taps[other - slot + a.TapRadius] * sums[other];
-                }
-
-                (positive, highest) = (positive + Math.Max(filtered[slot], 0), Math.Max(highest, filtered[slot]));
+                GatherBand(a, band, cell % a.Grid.Width, cell / a.Grid.Width, photons, ref facts);
             }
 
-            double scale = a.Normalise != 0 ? positive + 1 + Math.Sqrt(background) : 1;
-            a.Facts[cell] = new CellFacts { Exposure = (float)exposure, Background = (float)background, Height = (float)highest, Scale = (float)scale, Mass = (float)(positive / scale) };
-            for (int slot = 0; slot < stride; slot++)
+            for (int slot = 0; slot < size.Count; slot++)
             {
-                a.Signal[((long)cell * stride) + slot] = (float)((filtered[slot] / scale) + Warp.Tiny);
+                for (int other = Math.Max(slot - a.TapRadius, 0); other <= Math.Min(slot + a.TapRadius, size.Count - 1); other++)
+                {
+                    filtered[slot] += a.Taps[other - slot + a.TapRadius] * photons[other];
+                }
+            }
+
+            double positive = filtered.Sum(value => Math.Max(value, 0));
+            double scale = a.Normalise != 0 ? positive + 1 + Math.Sqrt(facts.Background) : 1;
+            a.Facts[cell] = facts with
+            {
+                Height = (float)Math.Max(filtered.Max(), 0),
+                Scale = (float)scale,
+                Mass = (float)(positive / scale),
+            };
+            for (int slot = 0; slot < size.Stride; slot++)
+            {
+                a.Signal[((long)cell * size.Stride) + slot] = (float)((filtered[slot] / scale) + Warp.Tiny);
             }
         }
     }
@@ -80,49 +56,106 @@ internal static unsafe partial class Twin
         *a.Noise = (float)Math.Min(Math.Sqrt(background + (0.3 * height) + 0.3) / height, 100);
     }
 
-    private static double RangeShift(in ShiftRange a, SliceUse use, int pixel)
+    /// <summary>Fills in the band's slots, and raises the facts to the band's.</summary>
+    private static void GatherBand(in Warp a, ParallaxBand band, int x, int y, double[] photons, ref CellFacts facts)
     {
-        CellGrid grid = a.MotionGrid, rangeGrid = grid with { CellsPerPixel = a.RangeCellsPerPixel };
-        double x = (pixel % grid.Columns) + 0.5, y = (pixel / grid.Columns) + 0.5, share = use.Share / grid.CellsPerPixel;
-        if (use.Motion is not null)
+        var taken = new Taken(a.Slots.Bins);
+        (double seenX, double seenY) = a.Parallax.Bands is null ? (x, y) : SeenByArray(a.Parallax, band, x, y);
+        int cells = a.Grid.CellsPerPixel;
+        foreach (SliceUse use in new Span<SliceUse>(a.Uses, a.UseCount))
         {
-            (x, y) = (x - (share * Holding(use.Motion, grid, x, y)), y - (share * Holding(use.Motion + grid.Cells, grid, x, y)));
-        }
-
-        return use.RangeMotion is null ? 0 : use.Share * Holding(use.RangeMotion, rangeGrid, x, y);
-
-        static float Holding(float* values, CellGrid grid, double x, double y) =>
-            new Plane(values, grid.Width, grid.Height).Nearest((x * grid.CellsPerPixel) - 0.5, (y * grid.CellsPerPixel) - 0.5);
-    }
-
-    private static (double Exposure, double Background) GatherUses(in Warp a, int x, int y, double[] sums)
-    {
-        double exposure = 0, background = 0;
-        for (int index = 0; index < a.UseCount; index++)
-        {
-            SliceUse use = a.Uses[index];
             (double dx, double dy, double logTrust) = use.Motion is null ? (0, 0, 0) : CoarseMotion(use.Motion, a.Grid, a.MotionStep, x, y);
-            double movedX = x + (use.Share * dx), movedY = y + (use.Share * dy), trust = Math.Exp(a.TrustPower * Math.Abs(use.Share) * logTrust);
+            double movedX = seenX + (use.Share * dx) - (a.Array.Left * cells), movedY = seenY + (use.Share * dy) - (a.Array.Top * cells);
+            double trust = Math.Exp(a.TrustPower * Math.Abs(use.Share) * logTrust);
             for (int corner = 0; corner < 4; corner++)
             {
                 int column = (int)Math.Floor(movedX) + (corner % 2), row = (int)Math.Floor(movedY) + (corner / 2);
-                if (column < 0 || column >= a.Grid.Width || row < 0 || row >= a.Grid.Height)
+                if (column >= 0 && column < a.Array.Columns * cells && row >= 0 && row < a.Array.Rows * cells)
                 {
-                    continue;
-                }
-
-                double weight = trust * (1 - Math.Abs(movedX - column)) * (1 - Math.Abs(movedY - row));
-                long source = (((row / a.Grid.CellsPerPixel * a.Grid.Columns) + (column / a.Grid.CellsPerPixel)) * a.UseCount) + index;
-                exposure += weight * a.Levels[source].Exposure;
-                background += weight * a.Levels[source].Background;
-                for (int slot = 0; slot < sums.Length; slot++)
-                {
-                    sums[slot] += weight * a.Shifted[(source * sums.Length) + slot];
+                    double weight = use.Weight * trust * (1 - Math.Abs(movedX - column)) * (1 - Math.Abs(movedY - row));
+                    TakePixel(a, band, use, column / cells, row / cells, weight, taken);
                 }
             }
         }
 
-        return (exposure, background);
+        for (int bin = band.FirstBin; bin < band.EndBin; bin++)
+        {
+            if (a.Slots.SlotOfBin[bin] >= 0)
+            {
+                double returns = taken.Fixed[bin], left = taken.Photons[bin] - returns;
+                double noise = Math.Sqrt(returns + taken.Background + 1) - Math.Sqrt(taken.Background + 1);
+                double doubt = (Warp.FixedDrift * returns) + (Warp.FixedSigmas * noise);
+                photons[a.Slots.SlotOfBin[bin]] = Math.Sign(left) * Math.Max(Math.Abs(left) - doubt, 0);
+                facts.Exposure = Math.Max(facts.Exposure, (float)taken.Exposure);
+                facts.Background = Math.Max(facts.Background, (float)taken.Background);
+                facts.Haze = Math.Max(facts.Haze, (float)taken.Haze);
+            }
+        }
+    }
+
+    private static (double X, double Y) SeenByArray(in Parallax parallax, ParallaxBand band, int x, int y)
+    {
+        (float rayX, float rayY) = parallax.CellsToRays.Apply(x + 0.5f, y + 0.5f);
+        Vector3 point = Vector3.Normalize(new(rayX, rayY, 1)) / band.InverseRange;
+        Vector3 fromArray = point - new Vector3(parallax.X, parallax.Y, parallax.Z);
+        float ahead = Math.Max(fromArray.Z, 0.1f * point.Z);
+        (float seenX, float seenY) = parallax.RaysToCells.Apply(fromArray.X / ahead, fromArray.Y / ahead);
+        return (seenX - 0.5, seenY - 0.5);
+    }
+
+    private static void TakePixel(in Warp a, ParallaxBand band, SliceUse use, int column, int row, double weight, Taken taken)
+    {
+        int pixel = (row * a.Array.Columns) + column, bins = a.Slots.Bins;
+        PixelFacts facts = use.Facts[pixel];
+        weight *= use.PixelWeights[pixel];
+        double exposure = weight * use.Exposures[(pixel * use.Slices) + use.Slice];
+        double shift = Math.Clamp(facts.LateBins + band.LateBins + MovedBins(a, band, use, column, row), -bins, bins);
+        taken.Exposure += exposure;
+        taken.Background += exposure * facts.Background;
+        taken.Haze += exposure * facts.Haze;
+        for (int bin = 0; bin < bins; bin++)
+        {
+            bool live = bin + shift >= facts.FirstLiveBin - 0.5 && bin + shift <= facts.EndLiveBin - 0.5;
+            double slope = (a.HazeShape[Math.Min(bin + 1, bins - 1)] - a.HazeShape[Math.Max(bin - 1, 0)]) / 2;
+            double level = live ? facts.Background + (facts.Haze * a.HazeShape[bin]) : 0;
+            taken.Photons[bin] -= exposure * (level + (facts.Haze * shift * slope));
+        }
+
+        int* starts = use.Starts + (pixel * (use.Slices + 1)) + use.Slice;
+        foreach (PhotonEvent photons in new Span<PhotonEvent>(use.Events + starts[0], starts[1] - starts[0]))
+        {
+            Split(taken.Photons, photons.Bin - shift, weight * photons.Photons);
+        }
+
+        for (int index = 0; index < a.Fixed.Bins; index++)
+        {
+            Split(taken.Fixed, a.Fixed.FirstBin + index - shift, exposure * a.Fixed.Photons[(pixel * a.Fixed.Bins) + index]);
+        }
+
+        static void Split(double[] sums, double place, double photons)
+        {
+            for (int bin = Math.Max((int)Math.Floor(place), 0); bin < Math.Min(place + 1, sums.Length); bin++)
+            {
+                sums[bin] += (1 - Math.Abs(place - bin)) * photons;
+            }
+        }
+    }
+
+    private static double MovedBins(in Warp a, ParallaxBand band, SliceUse use, int column, int row)
+    {
+        CellGrid grid = a.Grid with { CellsPerPixel = a.Grid.CellsPerPixel * a.MotionStep };
+        double x = column + a.Array.Left + 0.5 - band.AcrossPixels, y = row + a.Array.Top + 0.5 - band.DownPixels;
+        if (use.Motion is not null)
+        {
+            double pixelsPerCell = use.Share / grid.CellsPerPixel;
+            double dx = Holding(use.Motion, grid, x, y), dy = Holding(use.Motion + grid.Cells, grid, x, y);
+            (x, y) = (x - (pixelsPerCell * dx), y - (pixelsPerCell * dy));
+        }
+
+        return use.RangeMotion is null ? 0 : use.Share * Holding(use.RangeMotion, grid with { CellsPerPixel = a.RangeCellsPerPixel }, x, y);
+
+        static float Holding(float* values, CellGrid grid, double x, double y) =>
+            new Plane(values, grid.Width, grid.Height).Nearest((x * grid.CellsPerPixel) - 0.5, (y * grid.CellsPerPixel) - 0.5);
     }
 
     /// <summary>A cell's motion, from a field that is <paramref name="step"/> times as fine.</summary>
@@ -131,5 +164,21 @@ internal static unsafe partial class Twin
         var field = new Plane(motion, grid.Width * step, grid.Height * step);
         (x, y) = ((x * step) + (step / 2), (y * step) + (step / 2));
         return (field[x, y] / step, field.Next[x, y] / step, field.Next.Next[x, y]);
+    }
+
+    /// <summary>
+    /// What a cell has taken from its pixels, by bin. The photons are less their background, but not less the fixed returns.
+    /// </summary>
+    private sealed class Taken(int bins)
+    {
+        public double[] Photons { get; } = new double[bins];
+
+        public double[] Fixed { get; } = new double[bins];
+
+        public double Exposure { get; set; }
+
+        public double Background { get; set; }
+
+        public double Haze { get; set; }
     }
 }

@@ -19,12 +19,14 @@ internal static unsafe class CpuBetweenGuide<T>
             T dx = OnGrid(a, a.Motion, cellX, cellY), dy = OnGrid(a, a.Motion + ((nint)a.GridWidth * a.GridHeight), cellX, cellY);
             T earlier = InGuide(a, a.Earlier, cellX - (dx * a.Share), cellY - (dy * a.Share));
             T later = InGuide(a, a.Later, cellX + (dx * (1 - a.Share)), cellY + (dy * (1 - a.Share)));
-            StoreUpTo(a.Target + ((nint)y * a.Width) + x, T.MultiplyAdd(OnGrid(a, a.Blend, cellX, cellY), later - earlier, earlier), a.Width - x);
+            T blended = T.MultiplyAdd(OnGrid(a, a.Blend, cellX, cellY), later - earlier, earlier);
+            StoreUpTo(a.Target + ((nint)y * a.Width) + x, blended, a.Width - x);
         }
     }
 
     [MethodImpl(Hot)]
-    private static T OnGrid(in BetweenGuide a, float* plane, T cellX, T cellY) => Sample(plane, a.GridWidth, a.GridHeight, a.GridWidth, cellX - 0.5f, cellY - 0.5f);
+    private static T OnGrid(in BetweenGuide a, float* plane, T cellX, T cellY) =>
+        Sample(plane, a.GridWidth, a.GridHeight, a.GridWidth, cellX - 0.5f, cellY - 0.5f);
 
     [MethodImpl(Hot)]
     private static T InGuide(in BetweenGuide a, float* guide, T cellX, T cellY)

@@ -22,7 +22,8 @@ internal static unsafe class CpuBetweenMotion<T>
             Trace(a, a.Backward, rest, columns, rows, out T backwardX, out T backwardY, out T laterLog);
             T earlier = Exp(earlierLog), later = Exp(laterLog), inverse = 1f / (earlier + later);
             T dx = ((earlier * forwardX) - (later * backwardX)) * inverse, dy = ((earlier * forwardY) - (later * backwardY)) * inverse;
-            earlier = rest * T.IfLess(0f, Projections.Inside(columns - (dx * a.Share), rows - (dy * a.Share), a.Width, a.Height), earlier, 1e-4f);
+            T seenEarlier = Projections.Inside(columns - (dx * a.Share), rows - (dy * a.Share), a.Width, a.Height);
+            earlier = rest * T.IfLess(0f, seenEarlier, earlier, 1e-4f);
             later = a.Share * T.IfLess(0f, Projections.Inside(columns + (dx * rest), rows + (dy * rest), a.Width, a.Height), later, 1e-4f);
             nint at = ((nint)y * a.Width) + x;
             StoreUpTo(a.Motion + at, dx, a.Width - x);

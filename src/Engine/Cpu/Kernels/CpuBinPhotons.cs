@@ -6,8 +6,11 @@ using static SpadFast.Engine.Cpu.LaneMath;
 
 namespace SpadFast.Engine.Cpu.Kernels;
 
-/// <summary>An item is 32 pixels, which is one cache line of a binary frame. The work follows the photons, not the bins.</summary>
-internal static unsafe class CpuBinPhotons<T>
+/// <summary>
+/// An item is 32 pixels, which is one cache line of a binary frame. This part lists their events, in work that follows the photons and not
+/// the bins.
+/// </summary>
+internal static unsafe partial class CpuBinPhotons<T>
     where T : unmanaged, ILanes<T>
 {
     private const int Block = 32;
@@ -18,151 +21,160 @@ internal static unsafe class CpuBinPhotons<T>
     private static void Pixels(in BinPhotons a, int item, NativeBuffer scratch)
     {
         int first = item * Block, count = Math.Min(Block, a.Pixels - first);
-        int* lengths = scratch.Get<int>((2 * Block) + ((Block + 1L) * a.BinStride));
-        float* early = (float*)lengths + Block, gains = early + Block, tally = gains + a.BinStride;
-        Clear(lengths, (2 * Block) + ((count + 1L) * a.BinStride));
-        Clear(a.Totals + ((nint)first * a.BinStride), (long)count * a.BinStride);
+        bool binary = a.Slices > 0 && a.Sources->Binary is not null;
+        float* gains = scratch.Get<float>((1L + (binary ? Block : 0)) * a.BinStride);
+        int* eventOfBin = (int*)gains + a.BinStride;
+        PixelList* lists = stackalloc PixelList[Block];
+        for (int index = 0; index < count; index++)
+        {
+            int start = Room(a, first + index);
+            lists[index] = new() { End = start, StartBin = TimingOf(a, first + index)->StartBin };
+        }
+
+        new Span<int>(eventOfBin, binary ? count * a.BinStride : 0).Fill(-1);
         for (int slice = 0; slice < a.Slices; slice++)
         {
-            SliceSource source = a.Sources[slice];
+            SliceSource* source = a.Sources + slice;
             for (int index = 0; index < count; index++)
             {
                 nint pixel = first + index;
-                a.Starts[(pixel * (a.Slices + 1)) + slice] = lengths[index];
-                a.Exposures[(pixel * a.Slices) + slice] = source.Reads is null ? source.Frames : source.Reads[pixel];
-                if (source.Counts is not null)
-                {
-                    lengths[index] = AddCounts(a, source.Counts + (pixel * a.RawBins), pixel, lengths[index], early + index);
-                }
+                a.Starts[(pixel * (a.Slices + 1)) + slice] = lists[index].SliceStart = lists[index].End;
+                a.Exposures[(pixel * a.Slices) + slice] = source->Reads is null ? source->Frames : source->Reads[pixel];
             }
 
-            if (source.Binary is not null)
+            if (binary)
             {
-                AddBinary(a, source, slice, first, count, lengths, early, tally);
+                AddBinary(a, source, first, count, lists, eventOfBin);
+            }
+            else
+            {
+                AddEntries(a, source, first, count, lists);
             }
         }
 
         for (int index = 0; index < count; index++)
         {
-            Finish(a, first + index, lengths[index], early[index], gains);
+            a.Starts[((first + index) * (nint)(a.Slices + 1)) + a.Slices] = lists[index].End;
+            Finish(a, first + index, lists[index].EarlyPhotons, gains);
         }
     }
 
-    [MethodImpl(Hot)]
-    private static void AddBinary(in BinPhotons a, in SliceSource source, int slice, int first, int count, int* lengths, float* early, float* tally)
+    /// <summary>The room for the events of all pixels before this one.</summary>
+    [MethodImpl(Inline)]
+    private static int Room(in BinPhotons a, int pixel)
     {
-        PhotonEvent* events = a.Events + ((nint)first * a.EventStride);
-        nint eventStride = a.EventStride, binStride = a.BinStride;
-        int firstBin = a.FirstBin;
-        uint present = uint.MaxValue >> (Block - count);
-        ulong inverseMerged = ((1UL << 32) + (uint)a.Merged - 1) / (uint)a.Merged;
-        var end = Vector128.Create((ushort)a.EndBin);
-        ushort* frame = source.Binary + first;
-        for (int left = source.Frames; left > 0; left--, frame += a.Pixels)
+        int room = 0;
+        for (SliceSource* source = a.Sources; source < a.Sources + a.Slices; source++)
         {
-            for (uint fired = (Fired(frame, end) | (Fired(frame + 16, end) << 16)) & present; fired != 0; fired &= fired - 1)
+            room += source->Binary is null ? source->Starts[pixel] : pixel * Math.Min(source->Frames, a.Bins);
+        }
+
+        return room;
+    }
+
+    [MethodImpl(Inline)]
+    private static PixelTiming* TimingOf(in BinPhotons a, nint pixel) =>
+        a.Timings is null ? (PixelTiming*)Unsafe.AsPointer(in a.UsualTiming) : a.Timings + pixel;
+
+    /// <summary>Takes the block's pixels in turn for each frame, so that one photon's stores never hold up the next.</summary>
+    [MethodImpl(Hot)]
+    private static void AddBinary(in BinPhotons a, SliceSource* source, int first, int count, PixelList* lists, int* eventOfBin)
+    {
+        var order = new BinOrder(a);
+        PhotonEvent* events = a.Events;
+        nint binStride = a.BinStride, pixels = a.Pixels;
+        uint present = uint.MaxValue >> (Block - count);
+        var none = Vector128.Create((ushort)a.RawBins);
+        for (ushort* frame = source->Binary + first, end = frame + (source->Frames * pixels); frame < end; frame += pixels)
+        {
+            for (uint fired = (Fired(frame, none) | (Fired(frame + 16, none) << 16)) & present; fired != 0; fired &= fired - 1)
             {
-                int index = BitOperations.TrailingZeroCount(fired), gated = frame[index] - firstBin;
-                if (gated < 0)
+                nint index = BitOperations.TrailingZeroCount(fired);
+                PixelList* list = lists + index;
+                int bin = order.WorkingBin(frame[index], 1, list);
+                if (bin < 0)
                 {
-                    early[index]++;
                     continue;
                 }
 
-                int bin = (int)(((uint)gated * inverseMerged) >> 32);
-                if (tally[(index * binStride) + bin]++ == 0)
-                {
-                    events[(index * eventStride) + lengths[index]++].Bin = bin;
-                }
-            }
-        }
-
-        for (nint index = 0; index < count; index++)
-        {
-            float* own = tally + (index * binStride), totals = a.Totals + ((first + index) * binStride);
-            PhotonEvent* list = events + (index * eventStride);
-            for (PhotonEvent* next = list + a.Starts[((first + index) * (a.Slices + 1)) + slice]; next < list + lengths[index]; next++)
-            {
-                int bin = next->Bin;
-                totals[bin] += next->Photons = own[bin];
-                own[bin] = 0;
+                // With masks, since no branch could predict whether the slice has met this bin before.
+                int* known = eventOfBin + (index * binStride) + bin;
+                int isNew = (*known - list->SliceStart) >> 31, at = (*known & ~isNew) | (list->End & isNew);
+                float photons = BitConverter.Int32BitsToSingle(((int*)(events + at))[1] & ~isNew);
+                (events[at].Bin, events[at].Photons) = (bin, photons + 1);
+                *known = at;
+                list->End -= isNew;
             }
         }
     }
 
     [MethodImpl(Inline)]
-    private static uint Fired(ushort* bins, Vector128<ushort> end) =>
-        Vector128.Narrow(Vector128.LessThan(Vector128.Load(bins), end), Vector128.LessThan(Vector128.Load(bins + 8), end)).ExtractMostSignificantBits();
-
-    [MethodImpl(Hot)]
-    private static int AddCounts(in BinPhotons a, float* counts, nint pixel, int length, float* early)
+    private static uint Fired(ushort* bins, Vector128<ushort> none)
     {
-        for (int raw = 0; a.PileUp != 0 && raw < a.FirstBin; raw++)
-        {
-            *early += counts[raw];
-        }
-
-        PhotonEvent* events = a.Events + (pixel * a.EventStride);
-        float* totals = a.Totals + (pixel * a.BinStride);
-        ulong inverseMerged = ((1UL << 32) + (uint)a.Merged - 1) / (uint)a.Merged;
-        counts += a.FirstBin;
-        for (int start = 0, gated = a.EndBin - a.FirstBin, previous = -1; start < gated; start += T.Count)
-        {
-            for (uint filled = T.LessBits(0f, T.Load(counts + start)) & ((1u << Math.Min(gated - start, T.Count)) - 1); filled != 0; filled &= filled - 1)
-            {
-                int raw = start + BitOperations.TrailingZeroCount(filled), bin = (int)(((uint)raw * inverseMerged) >> 32);
-                float photons = counts[raw] * a.PhotonsPerCount;
-                totals[bin] += photons;
-                if (bin == previous)
-                {
-                    events[length - 1].Photons += photons;
-                }
-                else
-                {
-                    events[length++] = new PhotonEvent(previous = bin, photons);
-                }
-            }
-        }
-
-        return length;
+        Vector128<ushort> lower = Vector128.LessThan(Vector128.Load(bins), none);
+        Vector128<ushort> upper = Vector128.LessThan(Vector128.Load(bins + 8), none);
+        return Vector128.Narrow(lower, upper).ExtractMostSignificantBits();
     }
 
     [MethodImpl(Hot)]
-    private static void Finish(in BinPhotons a, nint pixel, int length, float early, float* gains)
+    private static void AddEntries(in BinPhotons a, SliceSource* source, int first, int count, PixelList* lists)
     {
-        a.Starts[(pixel * (a.Slices + 1)) + a.Slices] = length;
-        float frames = 0, highestGain = 1;
-        for (int slice = 0; slice < a.Slices; slice++)
+        var order = new BinOrder(a);
+        float photonsPerCount = a.PhotonsPerCount;
+        PhotonEvent* entry = source->Entries + source->Starts[first];
+        for (int index = 0; index < count; index++)
         {
-            frames += a.Exposures[(pixel * a.Slices) + slice];
-        }
-
-        float* totals = a.Totals + (pixel * a.BinStride);
-        int liveBins = a.Bins;
-        if (a.PileUp != 0)
-        {
-            float armed = frames - early, fewest = float.MinNative(frames / 16, 32);
-            liveBins = armed < fewest ? 0 : liveBins;
-            for (int start = 0; start < a.Bins; start += T.Count)
+            PhotonEvent* next = a.Events + lists[index].End, end = source->Entries + source->Starts[first + index + 1];
+            for (int previous = -1; entry < end; entry++)
             {
-                for (uint filled = T.LessBits(0f, T.Load(totals + start)); filled != 0; filled &= filled - 1)
+                float photons = entry->Photons * photonsPerCount;
+                int bin = order.WorkingBin(entry->Bin, photons, lists + index);
+                if (bin >= 0 && bin == previous)
                 {
-                    int bin = start + BitOperations.TrailingZeroCount(filled);
-                    float count = totals[bin], gain = bin < liveBins ? frames / (armed - (0.5f * (count - 1))) : 0;
-                    totals[bin] *= gains[bin] = gain;
-                    highestGain = float.MaxNative(highestGain, gain);
-                    armed -= count;
-                    liveBins = armed < fewest ? Math.Min(liveBins, bin + 1) : liveBins;
+                    next[-1].Photons += photons;
                 }
+                else if (bin >= 0)
+                {
+                    (next->Bin, next->Photons) = (bin, photons);
+                    next++;
+                }
+
+                previous = bin;
             }
 
-            for (PhotonEvent* next = a.Events + (pixel * a.EventStride), end = next + length; next < end; next++)
-            {
-                next->Photons *= gains[next->Bin];
-            }
+            lists[index].End = (int)(next - a.Events);
         }
+    }
 
-        float background = Histograms<T>.Background(totals, liveBins, MathF.Sqrt(highestGain), out float photons);
-        a.Facts[pixel] = new PixelFacts { Background = frames > 0 ? background / frames : 0, Exposure = frames, Photons = photons, LiveBins = liveBins };
+    /// <summary>A pixel's events so far.</summary>
+    private struct PixelList
+    {
+        public int SliceStart, End, StartBin;
+
+        /// <summary>Those that came before working bin 0, and so spent their pulses.</summary>
+        public float EarlyPhotons;
+    }
+
+    /// <summary>From sensor bins to working bins.</summary>
+    [method: MethodImpl(Inline)]
+    private readonly struct BinOrder(in BinPhotons a)
+    {
+        /// <summary>For reversed bins, (bin ^ -1) + RawBins counts from the other end.</summary>
+        private readonly int flip = -a.Reversed, flipped = a.Reversed * a.RawBins, period = a.Wraps * a.RawBins, gatedBins = a.GatedBins;
+        private readonly ulong inverseMerged = ((1UL << 32) + (uint)a.Merged - 1) / (uint)a.Merged;
+
+        /// <summary>-1 outside the gate.</summary>
+        [MethodImpl(Inline)]
+        public int WorkingBin(int sensorBin, float photons, PixelList* list)
+        {
+            int gated = (sensorBin ^ flip) + flipped - list->StartBin;
+            if (gated < 0)
+            {
+                list->EarlyPhotons += photons;
+                gated += period;
+            }
+
+            return (uint)gated < (uint)gatedBins ? (int)(((uint)gated * inverseMerged) >> 32) : -1;
+        }
     }
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using SpadFast.Engine.Operations;
+using SpadFast.Engine.Sizes;
 using static SpadFast.Engine.Cpu.LaneMath;
 
 namespace SpadFast.Engine.Cpu.Kernels;
@@ -15,9 +16,11 @@ internal static unsafe class CpuBlendModel<T>
         double photons = 0, reflectivities = 0;
         for (int cell = 0; cell < a.Grid.Cells; cell++)
         {
-            float reflectivity = float.MaxNative(a.Guide[cell], BlendModel.LeastReflectivity), whole = MathF.Floor(a.Depth[cell]), part = a.Depth[cell] - whole;
+            float reflectivity = float.MaxNative(a.Guide[cell], BlendModel.LeastReflectivity), whole = MathF.Floor(a.Depth[cell]);
+            float part = a.Depth[cell] - whole;
             int lower = SlotOf(a.Slots, (int)whole), upper = SlotOf(a.Slots, (int)whole + 1);
-            job.Returns[cell] = new(Math.Max(lower, 0), Math.Max(upper, 0), lower < 0 ? 0 : reflectivity * (1 - part), upper < 0 ? 0 : reflectivity * part);
+            float lowerMass = lower < 0 ? 0 : reflectivity * (1 - part), upperMass = upper < 0 ? 0 : reflectivity * part;
+            job.Returns[cell] = new(Math.Max(lower, 0), Math.Max(upper, 0), lowerMass, upperMass);
             photons += (double)a.Facts[cell].Mass * a.Facts[cell].Scale;
             reflectivities += reflectivity;
         }

@@ -26,7 +26,7 @@ internal static unsafe class CpuEqualise<T>
         }
 
         (height, exposure) = (height / pixels, (exposure / pixels) + 1e-9);
-        double floor = (Equalise.FloorShare * height) + (Equalise.FloorSigmas * Math.Sqrt(((background / pixels) + 1) / a.PulseBins));
+        double floor = (Equalise.FloorFraction * height) + (Equalise.FloorSigmas * Math.Sqrt(((background / pixels) + 1) / a.PulseBins));
         Clear(a.Gains, a.Slots.Size->Stride);
         for (int slot = 0; slot < a.Slots.Size->Count; slot++)
         {
@@ -39,7 +39,8 @@ internal static unsafe class CpuEqualise<T>
                 nearExposure += root * root * byBin[other].Exposure;
             }
 
-            a.Gains[slot] = (float)Math.Clamp((height + floor) / ((exposure * nearHeight / nearExposure) + floor), 1 / Equalise.MostGain, Equalise.MostGain);
+            double likeNeighbours = exposure * nearHeight / nearExposure;
+            a.Gains[slot] = (float)Math.Clamp((height + floor) / (likeNeighbours + floor), 1 / Equalise.MostGain, Equalise.MostGain);
         }
     }
 
@@ -53,7 +54,8 @@ internal static unsafe class CpuEqualise<T>
         {
             int top = Histograms<T>.HighestSlot(a.Signal + (cell * a.Slots.Size->Stride), null, a.Slots.Size->Count);
             CellFacts facts = a.Facts[cell];
-            job.Peaks[(row * a.Grid.Columns) + column] = new Peak((int)a.Slots.BinOfSlot[top], facts.Height, facts.Exposure, facts.Background);
+            int topBin = (int)a.Slots.BinOfSlot[top];
+            job.Peaks[(row * a.Grid.Columns) + column] = new Peak(topBin, facts.Height, facts.Exposure, facts.Background);
         }
     }
 

@@ -24,7 +24,10 @@ internal static unsafe class CpuFindPeaks<T>
             float bin = binOfSlot[top], at = float.MaxNative(values[top], 0);
             float before = top > 0 && binOfSlot[top - 1] == bin - 1 ? float.MaxNative(values[top - 1], 0) : -1;
             float after = top < count - 1 && binOfSlot[top + 1] == bin + 1 ? float.MaxNative(values[top + 1], 0) : -1;
-            a.Depth[cell] = bin + (before < 0 || after < 0 ? 0 : a.CentreOfMass != 0 ? (after - before) / (before + at + after + 1e-30f) : Parabola(before, at, after));
+            float fraction = before < 0 || after < 0 ? 0
+                : a.CentreOfMass != 0 ? (after - before) / (before + at + after + 1e-30f)
+                : Parabola(before, at, after);
+            a.Depth[cell] = bin + fraction;
         }
     }
 

@@ -1,11 +1,13 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using SpadFast.Engine.Operations;
 using static SpadFast.Engine.Cpu.LaneMath;
 
 namespace SpadFast.Engine.Cpu.Kernels;
 
-/// <summary>An item is a block of 16 x 16 pixels. Lanes are bins. Items only ever set marks, so their order does not matter.</summary>
+/// <summary>
+/// An item is a block of 16 x 16 pixels. Lanes are bins. It keeps, for each bin, the most by which any of its histograms passed the bar,
+/// and sets its marks at the end. Items only ever set marks, so their order does not matter.
+/// </summary>
 internal static unsafe class CpuFindReturns<T>
     where T : unmanaged, ILanes<T>
 {
@@ -13,80 +15,93 @@ internal static unsafe class CpuFindReturns<T>
 
     public static void Run(in FindReturns operation, WorkerPool pool)
     {
-        int blocks = Chunks(operation.Rows, Large) * Chunks(operation.Columns, Large), padded = operation.BinStride + 16;
-        var job = new Job { Operation = operation, Sums = pool.Shared.Get<float>(16 + ((blocks + 1L) * padded)) + 16 };
-        Clear(job.Sums - 16, 16 + ((blocks + 1L) * padded));
+        int blocks = Chunks(operation.Rows, Large) * Chunks(operation.Columns, Large), stride = operation.BinStride;
+        var job = new Job { Operation = operation, Sums = pool.Shared.Get<float>(((blocks + 2L) * stride) + 16) };
+        float* whole = job.Sums + ((nint)blocks * stride), leads = whole + stride;
         Clear(operation.Marks, operation.Bins);
+        Clear(whole, (2L * stride) + 16);
         pool.For(blocks, job, &Block);
-        float* whole = job.Sums + ((nint)blocks * padded);
         for (nint block = 0; block < blocks; block++)
         {
-            Add(whole, job.Sums + (block * padded), operation.BinStride);
+            Add(whole, job.Sums + (block * stride), 1, stride);
         }
 
-        Mark(operation, whole, FindReturns.ArraySigmas);
+        TestSum(operation, whole, FindReturns.ArraySigmas, leads);
+        Mark(operation, leads);
     }
 
     [MethodImpl(Hot)]
     private static void Block(in Job job, int item, NativeBuffer scratch)
     {
-        FindReturns a = job.Operation;
-        int across = Chunks(a.Columns, Large), top = item / across * Large, left = item % across * Large, padded = a.BinStride + 16;
-        float* large = job.Sums + ((nint)item * padded), single = scratch.Get<float>(16 + (2L * padded)) + 16, small = single + padded;
-        Clear(single - 16, 16 + (2L * padded));
+        ref readonly FindReturns a = ref job.Operation;
+        int across = Chunks(a.Columns, Large), top = item / across * Large, left = item % across * Large, stride = a.BinStride;
+        float* small = scratch.Get<float>((3L * stride) + 16), large = small + stride, leads = large + stride;
+        Clear(large, (2L * stride) + 16);
         for (int y0 = top; y0 < Math.Min(top + Large, a.Rows); y0 += Small)
         {
             for (int x0 = left; x0 < Math.Min(left + Large, a.Columns); x0 += Small)
             {
-                Clear(small, a.BinStride);
+                Clear(small, stride);
                 for (int y = y0; y < Math.Min(y0 + Small, a.Rows); y++)
                 {
                     for (nint pixel = (y * a.Columns) + x0; pixel < (y * a.Columns) + Math.Min(x0 + Small, a.Columns); pixel++)
                     {
-                        for (int bin = 0; bin < a.BinStride; bin += T.Count)
-                        {
-                            T weighted = T.Load(a.Totals + (pixel * a.BinStride) + bin) * a.Weights[pixel];
-                            T.Store(single + bin, weighted);
-                            T.Store(small + bin, T.Load(small + bin) + weighted);
-                        }
-
-                        Mark(a, single, FindReturns.PixelSigmas);
+                        float* totals = a.Totals + (pixel * stride);
+                        float weight = a.Weights[pixel], background = weight * a.Facts[pixel].Background * a.Facts[pixel].Exposure;
+                        Test(totals, a.Bins, weight, Bar(background, FindReturns.PixelSigmas), leads);
+                        Add(small, totals, weight, stride);
                     }
                 }
 
-                Mark(a, small, FindReturns.SmallSigmas);
-                Add(large, small, a.BinStride);
+                TestSum(a, small, FindReturns.SmallSigmas, leads);
+                Add(large, small, 1, stride);
             }
         }
 
-        Mark(a, large, FindReturns.LargeSigmas);
+        TestSum(a, large, FindReturns.LargeSigmas, leads);
+        Copy(job.Sums + ((nint)item * stride), large, stride);
+        Mark(a, leads);
     }
 
-    [MethodImpl(Hot)]
-    private static void Add(float* sum, float* counts, int length)
+    [MethodImpl(Inline)]
+    private static void Add(float* sum, float* counts, T weight, int length)
     {
-        for (int bin = 0; bin < length; bin += T.Count)
+        for (nint bin = 0; bin < length; bin += T.Count)
         {
-            T.Store(sum + bin, T.Load(sum + bin) + T.Load(counts + bin));
+            T.Store(sum + bin, T.MultiplyAdd(T.Load(counts + bin), weight, T.Load(sum + bin)));
         }
     }
 
-    /// <summary>The counts have zeros before and after them.</summary>
+    [MethodImpl(Inline)]
+    private static float Bar(float background, float sigmas) =>
+        (3 * background) + (sigmas * MathF.Sqrt(3 * background)) + (sigmas * sigmas / 6);
+
     [MethodImpl(Hot)]
-    private static void Mark(in FindReturns a, float* counts, float sigmas)
+    private static void TestSum(in FindReturns a, float* counts, float sigmas, float* leads) =>
+        Test(counts, a.Bins, 1, Bar(Histograms<T>.Background(counts, a.Bins, 1, out _), sigmas), leads);
+
+    /// <summary>Nothing may be read before the counts. So leads[k] is that of bin k + 1, and bin 0's follows the last vector.</summary>
+    [MethodImpl(Inline)]
+    private static void Test(float* counts, int bins, float weight, float bar, float* leads)
     {
-        float expected = 3 * Histograms<T>.Background(counts, a.Bins, 1, out _);
-        T bar = expected + (sigmas * MathF.Sqrt(expected)) + (sigmas * sigmas / 6);
-        for (int start = 0; start < a.Bins; start += T.Count)
+        float* nearest = leads + Padded(bins);
+        *nearest = float.MaxNative(*nearest, (weight * (counts[0] + (bins > 1 ? counts[1] : 0))) - bar);
+        T after = T.Indices + 2f, end = bins, weights = weight, negativeBar = -bar;
+        for (nint bin = 0; bin + 1 < bins; bin += T.Count, after += T.Count)
         {
-            T window = T.Load(counts + start - 1) + T.Load(counts + start) + T.Load(counts + start + 1);
-            for (uint above = T.LessBits(bar, window); above != 0; above &= above - 1)
+            T window = T.Load(counts + bin) + T.Load(counts + bin + 1) + T.IfLess(after, end, T.Load(counts + bin + 2), 0f);
+            T.Store(leads + bin, T.Max(T.Load(leads + bin), T.MultiplyAdd(window, weights, negativeBar)));
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private static void Mark(in FindReturns a, float* leads)
+    {
+        for (int bin = 0; bin < a.Bins; bin++)
+        {
+            if (leads[bin > 0 ? bin - 1 : Padded(a.Bins)] > 0 && a.Marks[bin] == 0)
             {
-                int bin = start + BitOperations.TrailingZeroCount(above);
-                if (bin < a.Bins && a.Marks[bin] == 0)
-                {
-                    a.Marks[bin] = 1;
-                }
+                a.Marks[bin] = 1;
             }
         }
     }

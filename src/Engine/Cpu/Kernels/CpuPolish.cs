@@ -16,7 +16,8 @@ internal static unsafe class CpuPolish<T>
     [MethodImpl(Hot)]
     private static void Row(in Polish a, int y, NativeBuffer scratch)
     {
-        int margin = Polish.Reach * a.StepCells, stride = Padded(a.Width) + (2 * margin), rows = Math.Min(Polish.Reach, Math.Min(y, a.Height - 1 - y) / a.StepCells);
+        int margin = Polish.Reach * a.StepCells, stride = Padded(a.Width) + (2 * margin);
+        int rows = Math.Min(Polish.Reach, Math.Min(y, a.Height - 1 - y) / a.StepCells);
         float* centre = scratch.Get<float>(((2L * Polish.Reach) + 1) * stride) + (Polish.Reach * stride) + margin;
         for (int row = -rows; row <= rows; row++)
         {

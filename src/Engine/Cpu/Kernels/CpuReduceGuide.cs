@@ -15,7 +15,8 @@ internal static unsafe class CpuReduceGuide<T>
     {
         ReduceGuide a = operation;
         int padded = Padded(a.Width);
-        float* lefts = scratch.Get<float>(5L * padded), rights = lefts + padded, tops = rights + padded, bottoms = tops + padded, gains = bottoms + padded;
+        float* lefts = scratch.Get<float>(5L * padded), rights = lefts + padded;
+        float* tops = rights + padded, bottoms = tops + padded, gains = bottoms + padded;
         T width = a.SourceWidth, height = a.SourceHeight;
         for (int x = 0; x < a.Width; x += T.Count)
         {

@@ -37,7 +37,13 @@ internal static unsafe class CpuSelectBins
 
         *slots.Size = new SlotCount { Count = count, Stride = Padded(count) };
         new Span<float>(slots.BinOfSlot + count, Padded(count) - count).Fill(SlotTable.NoBin);
+        float hazyPeriods = a.EarlierHaze is null ? 0 : a.EarlierHaze[slots.Bins] + a.LaterHaze[slots.Bins];
+        for (int bin = 0; bin < slots.Bins; bin++)
+        {
+            a.HazeShape[bin] = hazyPeriods > 0 ? (a.EarlierHaze[bin] + a.LaterHaze[bin]) / hazyPeriods : 0;
+        }
     }
 
-    private static bool Marked(in SelectBins a, int bin) => (a.EarlierMarks is not null && a.EarlierMarks[bin] != 0) || (a.LaterMarks is not null && a.LaterMarks[bin] != 0);
+    private static bool Marked(in SelectBins a, int bin) =>
+        (a.EarlierMarks is not null && a.EarlierMarks[bin] != 0) || (a.LaterMarks is not null && a.LaterMarks[bin] != 0);
 }

@@ -30,7 +30,8 @@ internal static unsafe class CpuSmooth<T>
     private static void Row(in Smooth a, int y, NativeBuffer scratch)
     {
         nint width = a.Width, last = width - 1, half = width / 2, stride = a.Size->Stride;
-        float* carries = scratch.Get<float>(Padded(a.Width)), source = a.Source + (y * width * stride), row = a.Target + (y * width * stride);
+        float* carries = scratch.Get<float>(Padded(a.Width)), source = a.Source + (y * width * stride);
+        float* row = a.Target + (y * width * stride);
         Carries(a, a.Guide + (y * width), 1, 1, a.Width - 1, carries);
         Copy(row, source, stride);
         Copy(row + (last * stride), source + (last * stride), stride);

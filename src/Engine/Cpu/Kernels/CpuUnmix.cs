@@ -18,7 +18,13 @@ internal static unsafe class CpuUnmix<T>
     {
         // Each band repeats some of its neighbours' work, so there is only one for each thread.
         int bands = Math.Clamp(operation.Grid.Rows / 4, 1, pool.Threads);
-        var job = new Job { Operation = operation, Bands = bands, Reach = 3 * operation.Grid.CellsPerPixel / 2, RowFloats = (nint)operation.Grid.Width * operation.Size->Stride };
+        var job = new Job
+        {
+            Operation = operation,
+            Bands = bands,
+            Reach = 3 * operation.Grid.CellsPerPixel / 2,
+            RowFloats = (nint)operation.Grid.Width * operation.Size->Stride,
+        };
         job.Borders = pool.Shared.Get<float>(2L * bands * job.Reach * job.RowFloats);
         pool.For(bands, job, &CopyBorders);
         pool.For(bands, job, &Band);

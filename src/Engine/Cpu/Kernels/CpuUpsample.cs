@@ -33,8 +33,8 @@ internal static unsafe class CpuUpsample<T>
         for (int x = 0; x < width; x += T.Count)
         {
             T twice = T.Load(line + x) * 2f;
-            T bend = T.Max(T.Abs(T.Load(line + x - 1) + T.Load(line + x + 1) - twice), T.Abs(T.Load(above + x) + T.Load(below + x) - twice));
-            StoreUpTo(job.Bend + (y * width) + x, bend, (int)width - x);
+            T across = T.Load(line + x - 1) + T.Load(line + x + 1) - twice, down = T.Load(above + x) + T.Load(below + x) - twice;
+            StoreUpTo(job.Bend + (y * width) + x, T.Max(T.Abs(across), T.Abs(down)), (int)width - x);
         }
     }
 
@@ -58,7 +58,9 @@ internal static unsafe class CpuUpsample<T>
                     Interpolate(job, box, cellX, cellY, out depth, out evidence, out T bend);
                     if (a.Nearest == 0 && T.LessBits(a.EdgeBins, bend) != 0)
                     {
-                        T grey = x + 4 <= a.Width && y + TileRows <= a.Height ? T.LoadTile(a.Guide + ((nint)y * a.Width) + x, a.Width) : T.Gather(a.Guide, pixelY, pixelX, a.Width);
+                        T grey = IsWholeTile(a, x, y)
+                            ? T.LoadTile(a.Guide + ((nint)y * a.Width) + x, a.Width)
+                            : T.Gather(a.Guide, pixelY, pixelX, a.Width);
                         Edge edge = PickSurface(a, box, cellX, cellY, grey * a.GuideGain, scratch);
                         depth = T.IfLess(a.EdgeBins, bend, edge.Depth, depth);
                         evidence = T.IfLess(a.EdgeBins, bend, evidence * edge.Agreement, evidence);
@@ -93,8 +95,8 @@ internal static unsafe class CpuUpsample<T>
     [MethodImpl(Hot)]
     private static Edge PickSurface(in Upsample a, in Box box, T x, T y, T grey, NativeBuffer scratch)
     {
-        int left = Math.Max((int)MathF.Floor(box.Left - a.RadiusCells) + 1, 0), right = Math.Min((int)MathF.Ceiling(box.Right + a.RadiusCells) - 1, a.GridWidth - 1);
-        int top = Math.Max((int)MathF.Floor(box.Top - a.RadiusCells) + 1, 0), bottom = Math.Min((int)MathF.Ceiling(box.Bottom + a.RadiusCells) - 1, a.GridHeight - 1);
+        (int left, int right) = CellsBetween(box.Left - a.RadiusCells, box.Right + a.RadiusCells, a.GridWidth);
+        (int top, int bottom) = CellsBetween(box.Top - a.RadiusCells, box.Bottom + a.RadiusCells, a.GridHeight);
         int columns = right - left + 1, count = columns * (bottom - top + 1);
         float* across = scratch.Get<float>((((long)columns + count + 1) * T.Count) + (2L * (count + 1)));
         float* weights = across + (columns * T.Count), depths = weights + ((nint)(count + 1) * T.Count), levels = depths + count + 1;
@@ -160,6 +162,14 @@ internal static unsafe class CpuUpsample<T>
         return median;
     }
 
+    /// <summary>The first and last cell whose centres lie strictly between two coordinates.</summary>
+    [MethodImpl(Inline)]
+    private static (int First, int Last) CellsBetween(float low, float high, int cells) =>
+        (Math.Max((int)MathF.Floor(low) + 1, 0), Math.Min((int)MathF.Ceiling(high) - 1, cells - 1));
+
+    [MethodImpl(Inline)]
+    private static bool IsWholeTile(in Upsample a, int x, int y) => x + 4 <= a.Width && y + TileRows <= a.Height;
+
     [MethodImpl(Inline)]
     private static T Bell(T offset, T perSquare)
     {
@@ -170,7 +180,7 @@ internal static unsafe class CpuUpsample<T>
     [MethodImpl(Inline)]
     private static void Store(in Upsample a, float* image, int x, int y, T tile)
     {
-        if (x + 4 <= a.Width && y + TileRows <= a.Height)
+        if (IsWholeTile(a, x, y))
         {
             T.StoreTile(image + ((nint)y * a.Width) + x, a.Width, tile);
         }

@@ -17,7 +17,8 @@ internal static unsafe class CpuWeighEvidence
         for (int x = 0, width = a.Grid.Width; x < width; x++)
         {
             nint cell = ((nint)y * width) + x;
-            int bin = Math.Clamp(float.ConvertToIntegerNative<int>(a.Depth[cell] + 0.5f), 0, a.Slots.Bins - 1), slot = a.Slots.SlotOfBin[bin];
+            int bin = Math.Clamp(float.ConvertToIntegerNative<int>(a.Depth[cell] + 0.5f), 0, a.Slots.Bins - 1);
+            int slot = a.Slots.SlotOfBin[bin];
             if (slot < 0)
             {
                 a.Evidence[cell] = 0;
@@ -25,44 +26,92 @@ internal static unsafe class CpuWeighEvidence
             }
 
             CellFacts* own = a.Facts + cell;
-            float perVariance = a.PileUpBins >= 0 && own->Exposure > 0 ? MathF.Exp(-float.MinNative((bin + a.PileUpBins) * own->Background / own->Exposure, 6)) : 1;
-            float deviance = perVariance * Deviance(a.Signal[(cell * stride) + slot] * own->Scale * a.PulseBins, own->Background * a.PulseBins);
+            float perVariance = a.PileUp.PulsesPerFrame > 0 && own->Exposure > 0 ? ArmedFraction(a.PileUp, bin, own) : 1;
+            float fixedPhotons = FixedPhotons(a, x, y, bin);
+            var sums = default(Sums);
+            sums.Add(1, a.Signal[(cell * stride) + slot], own);
+            float deviance = perVariance * Deviance(a, sums, bin, fixedPhotons, sure / perVariance);
             if (deviance < sure)
             {
-                deviance = float.MaxNative(deviance, perVariance * Pooled(a, x, y, slot));
+                deviance = float.MaxNative(deviance, perVariance * Pooled(a, x, y, bin, fixedPhotons));
             }
 
-            deviance = float.MinNative(deviance, sure);
-            a.Evidence[cell] = float.MinNative(deviance * deviance / (0.9f * ((deviance * deviance) + (a.Threshold * a.Threshold))), 1);
+            float square = deviance < sure ? deviance * deviance : sure * sure;
+            a.Evidence[cell] = float.MinNative(square / (0.9f * (square + (a.Threshold * a.Threshold))), 1);
         }
     }
 
+    /// <summary>The fraction of the pulses that no background photon has spent before the bin.</summary>
+    [MethodImpl(Inline)]
+    private static float ArmedFraction(in PileUp pileUp, int bin, CellFacts* facts)
+    {
+        float binsBefore = bin + pileUp.BinsBefore;
+        binsBefore -= binsBefore >= pileUp.PeriodBins ? pileUp.PeriodBins : 0;
+        return MathF.Exp(-float.MinNative(binsBefore * facts->Background / (facts->Exposure * pileUp.PulsesPerFrame), 6));
+    }
+
+    /// <summary>For each frame.</summary>
+    [MethodImpl(Inline)]
+    private static float FixedPhotons(in WeighEvidence a, int x, int y, int bin)
+    {
+        if ((uint)(bin - a.Fixed.FirstBin) >= (uint)a.Fixed.Bins)
+        {
+            return 0;
+        }
+
+        int column = Math.Clamp((x / a.Grid.CellsPerPixel) - a.Array.Left, 0, a.Array.Columns - 1);
+        int row = Math.Clamp((y / a.Grid.CellsPerPixel) - a.Array.Top, 0, a.Array.Rows - 1);
+        return a.Fixed.Photons[((((nint)row * a.Array.Columns) + column) * a.Fixed.Bins) + bin - a.Fixed.FirstBin];
+    }
+
     [MethodImpl(Hot)]
-    private static float Pooled(in WeighEvidence a, int x, int y, int slot)
+    private static float Pooled(in WeighEvidence a, int x, int y, int bin, float fixedPhotons)
     {
         int step = a.Grid.CellsPerPixel, width = a.Grid.Width, reach = Math.Clamp((int)MathF.Ceiling(a.ReachPixels.At(*a.Noise)), 1, 4);
         int left = x - (Math.Min(reach, x / step) * step), right = Math.Min(x + (reach * step), width - 1);
         nint stride = a.Slots.Size->Stride;
-        float grey = a.Guide[((nint)y * width) + x], perGrey = 1 / a.Contrast.At(*a.Noise), signal = 0, background = 0, weights = 0, squares = 0;
+        float* signal = a.Signal + a.Slots.SlotOfBin[bin];
+        float grey = a.Guide[((nint)y * width) + x], perGrey = 1 / a.Contrast.At(*a.Noise), weights = 0, squares = 0;
+        var sums = default(Sums);
         for (int row = y - (Math.Min(reach, y / step) * step); row <= Math.Min(y + (reach * step), a.Grid.Height - 1); row += step)
         {
             for (nint cell = ((nint)row * width) + left; cell <= ((nint)row * width) + right; cell += step)
             {
                 float difference = (a.Guide[cell] - grey) * perGrey, weight = 1 / (1 + (difference * difference));
-                signal += weight * a.Signal[(cell * stride) + slot] * a.Facts[cell].Scale;
-                background += weight * a.Facts[cell].Background;
-                weights += weight;
-                squares += weight * weight;
+                sums.Add(weight, signal[cell * stride], a.Facts + cell);
+                (weights, squares) = (weights + weight, squares + (weight * weight));
             }
         }
 
-        return Deviance(signal * a.PulseBins, background * a.PulseBins) * weights / squares;
+        return Deviance(a, sums, bin, fixedPhotons, float.MaxValue) * weights / squares;
     }
 
+    /// <summary>Or any value above <paramref name="enough"/>, if it is sure to exceed that.</summary>
     [MethodImpl(Inline)]
-    private static float Deviance(float signal, float background)
+    private static float Deviance(in WeighEvidence a, Sums sums, int bin, float fixedPhotons, float enough)
     {
-        background += 0.05f;
-        return signal > 0 ? float.MaxNative(((background + signal) * MathF.Log(1 + (signal / background))) - signal, 0) : 0;
+        float haze = sums.Haze * a.HazeShape[bin];
+        float doubt = (WeighEvidence.HazeDoubt * (sums.Haze + haze)) + (a.BackgroundDoubt * sums.Background);
+        float background = ((float.MaxNative(sums.Background + haze, 0) + (sums.Exposure * fixedPhotons)) * a.PulseBins) + 0.05f;
+        float signal = (sums.Signal - doubt) * a.PulseBins;
+
+        // Bernstein's bound is never above the deviance, and saves most cells the logarithm.
+        float bound = signal * signal / ((2 * background) + (signal * (2f / 3)));
+        return signal <= 0 ? 0
+            : bound > enough ? bound
+            : float.MaxNative(((background + signal) * MathF.Log(1 + (signal / background))) - signal, 0);
+    }
+
+    /// <summary>Over some cells, in photons a bin and in frames.</summary>
+    private struct Sums
+    {
+        public float Signal, Background, Haze, Exposure;
+
+        [MethodImpl(Inline)]
+        public void Add(float weight, float signal, CellFacts* facts)
+        {
+            (Signal, Background) = (Signal + (weight * signal * facts->Scale), Background + (weight * facts->Background));
+            (Haze, Exposure) = (Haze + (weight * facts->Haze), Exposure + (weight * facts->Exposure));
+        }
     }
 }

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using SpadFast.Engine.Operations;
+using SpadFast.Engine.Sizes;
 using static SpadFast.Engine.Cpu.LaneMath;
 
 namespace SpadFast.Engine.Cpu.Kernels;
@@ -28,7 +28,8 @@ internal unsafe struct Footprint<T>
     public Footprint(CellGrid grid, int stride, bool twice, float* ring)
     {
         int half = grid.CellsPerPixel / 2;
-        (width, height, this.stride, ringPitch, Radius) = (grid.Width, grid.Height, stride, RingPitch(grid, stride), twice ? 2 * half : half);
+        (width, height, this.stride) = (grid.Width, grid.Height, stride);
+        (ringPitch, Radius) = (RingPitch(grid, stride), twice ? 2 * half : half);
         this.ring = ring;
         for (int offset = 0; offset <= Radius; offset++)
         {
@@ -42,7 +43,8 @@ internal unsafe struct Footprint<T>
 
     public int Radius { get; }
 
-    public static long RingFloats(CellGrid grid, int stride, bool twice) => (((twice ? 2L : 1L) * grid.CellsPerPixel) + 1) * RingPitch(grid, stride);
+    public static long RingFloats(CellGrid grid, int stride, bool twice) =>
+        (((twice ? 2L : 1L) * grid.CellsPerPixel) + 1) * RingPitch(grid, stride);
 
     /// <summary>Takes row y, in place of the one that is now out of reach.</summary>
     [MethodImpl(Hot)]
@@ -79,7 +81,8 @@ internal unsafe struct Footprint<T>
         for (; at + (4 * T.Count) <= end; at += 4 * T.Count, target += 4 * T.Count)
         {
             float* centre = (float*)sources[radius] + at;
-            T tap = taps[0], s0 = T.Load(centre) * tap, s1 = T.Load(centre + T.Count) * tap, s2 = T.Load(centre + (2 * T.Count)) * tap, s3 = T.Load(centre + (3 * T.Count)) * tap;
+            T tap = taps[0], s0 = T.Load(centre) * tap, s1 = T.Load(centre + T.Count) * tap, s2 = T.Load(centre + (2 * T.Count)) * tap;
+            T s3 = T.Load(centre + (3 * T.Count)) * tap;
             for (nint offset = 1; offset <= radius; offset++)
             {
                 float* before = (float*)sources[radius - offset] + at, after = (float*)sources[radius + offset] + at;
@@ -101,7 +104,8 @@ internal unsafe struct Footprint<T>
             T sum = T.Load((float*)sources[radius] + at) * taps[0];
             for (nint offset = 1; offset <= radius; offset++)
             {
-                sum = T.MultiplyAdd(T.Load((float*)sources[radius - offset] + at) + T.Load((float*)sources[radius + offset] + at), taps[offset], sum);
+                T pair = T.Load((float*)sources[radius - offset] + at) + T.Load((float*)sources[radius + offset] + at);
+                sum = T.MultiplyAdd(pair, taps[offset], sum);
             }
 
             T.Store(target, sum);

@@ -14,7 +14,8 @@ internal static unsafe class Histograms<T>
         T best = float.MinValue, bestSlot = 0f, slots = T.Indices;
         for (int slot = 0; slot < count; slot += T.Count, slots += T.Count)
         {
-            T value = T.IfLess(slots, count, gains is null ? T.Load(values + slot) : T.Load(values + slot) * T.Load(gains + slot), float.MinValue);
+            T gained = gains is null ? T.Load(values + slot) : T.Load(values + slot) * T.Load(gains + slot);
+            T value = T.IfLess(slots, count, gained, float.MinValue);
             bestSlot = T.IfLess(best, value, slots, bestSlot);
             best = T.Max(best, value);
         }
@@ -22,7 +23,9 @@ internal static unsafe class Histograms<T>
         return float.ConvertToIntegerNative<int>(T.Lowest(T.IfLess(best, T.Highest(best), count - 1, bestSlot)));
     }
 
-    /// <summary>The mean of the bins that hold no return (<see cref="BinPhotons"/>), and the sum of all.</summary>
+    /// <summary>
+    /// The mean of the bins that hold no return (<see cref="BinPhotons"/>), and the sum of all. Infinite bins are left out.
+    /// </summary>
     [MethodImpl(Hot)]
     public static float Background(float* counts, int bins, float noiseGain, out float total)
     {
@@ -40,7 +43,7 @@ internal static unsafe class Histograms<T>
 
             float photons = T.Sum(sum), count = T.Sum(kept);
             total = round == 0 ? photons : total;
-            mean = photons / float.MaxNative(count, 1);
+            mean = float.MaxNative(photons, 0) / float.MaxNative(count, 1);
             if (count == before)
             {
                 break;

@@ -26,7 +26,8 @@ internal sealed class DepthPicture
         var front = new Queue<int>(Enumerable.Range(0, values.Length).Where(pixel => filled[pixel]));
         while (front.TryDequeue(out int pixel))
         {
-            foreach (int next in (ReadOnlySpan<int>)[pixel % width > 0 ? pixel - 1 : -1, (pixel + 1) % width > 0 ? pixel + 1 : -1, pixel - width, pixel + width])
+            int left = pixel % width > 0 ? pixel - 1 : -1, right = (pixel + 1) % width > 0 ? pixel + 1 : -1;
+            foreach (int next in (ReadOnlySpan<int>)[left, right, pixel - width, pixel + width])
             {
                 if (next >= 0 && next < values.Length && !filled[next])
                 {
@@ -45,8 +46,9 @@ internal sealed class DepthPicture
         double travelY = Math.Clamp(options.ResolvedSpeed.YPixels * periods, -guideHeight / 2.0, guideHeight / 2.0);
         double zoom = Math.Min(width / (guideWidth + Math.Abs(travelX)), height / (guideHeight + Math.Abs(travelY)));
         int factor = Math.Max(1, (int)zoom);
-        (double, double) start = ((width - (zoom * (guideWidth - travelX))) / (2 * factor), (height - (zoom * (guideHeight - travelY))) / (2 * factor));
-        return new SlidingScene(Reduced(factor), width / factor, options, start, (float)(zoom / factor));
+        double startX = (width - (zoom * (guideWidth - travelX))) / (2 * factor);
+        double startY = (height - (zoom * (guideHeight - travelY))) / (2 * factor);
+        return new SlidingScene(Reduced(factor), width / factor, options, (startX, startY), (float)(zoom / factor));
     }
 
     /// <summary>A picture far finer than the guide would alias. Brightness is averaged, but depth is not.</summary>

@@ -19,7 +19,8 @@ internal sealed class FanScene(SimulationOptions options) : IScene
         float hubMetres = Room.Bounce(room.Metres(0.4f) + (speed.ZMetres * periods), room.Metres(0.2f), room.Metres(0.52f));
         return (x, y) =>
         {
-            float right = (x - centreX) / radiusPixels, down = (y - centreY) / radiusPixels, radius = MathF.Sqrt((right * right) + (down * down));
+            float right = (x - centreX) / radiusPixels, down = (y - centreY) / radiusPixels;
+            float radius = MathF.Sqrt((right * right) + (down * down));
             if (radius < 1)
             {
                 float u = (right * cos) + (down * sin), v = (down * cos) - (right * sin), grain = 0.12f * Grain.At(50 * u, 50 * v);
@@ -39,5 +40,6 @@ internal sealed class FanScene(SimulationOptions options) : IScene
         };
     }
 
-    private static Surface Painted(float brightness, float depthMetres) => new(Math.Min(1, brightness), Math.Min(1, 0.2f + (0.7f * brightness)), depthMetres);
+    private static Surface Painted(float brightness, float depthMetres) =>
+        new(Math.Min(1, brightness), Math.Min(1, 0.2f + (0.7f * brightness)), depthMetres);
 }

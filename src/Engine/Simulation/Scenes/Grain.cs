@@ -14,7 +14,9 @@ internal static class Grain
     {
         float left = MathF.Floor(x), top = MathF.Floor(y);
         int mask = side - 1, x0 = (int)left & mask, x1 = (x0 + 1) & mask, y0 = (int)top & mask, y1 = (y0 + 1) & mask;
-        return float.Lerp(float.Lerp(table[(y0 * side) + x0], table[(y0 * side) + x1], x - left), float.Lerp(table[(y1 * side) + x0], table[(y1 * side) + x1], x - left), y - top);
+        float above = float.Lerp(table[(y0 * side) + x0], table[(y0 * side) + x1], x - left);
+        float below = float.Lerp(table[(y1 * side) + x0], table[(y1 * side) + x1], x - left);
+        return float.Lerp(above, below, y - top);
     }
 
     private static float[] Build()

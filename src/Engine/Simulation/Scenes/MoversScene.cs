@@ -63,5 +63,6 @@ internal sealed class MoversScene : IScene
         };
     }
 
-    private sealed record Mover(Solid Solid, Vector2 Start, Vector2 Velocity, float StartMetres, float MetresPerPeriod, float StartRadians, float RadiansPerPeriod);
+    private sealed record Mover(
+        Solid Solid, Vector2 Start, Vector2 Velocity, float StartMetres, float MetresPerPeriod, float StartRadians, float RadiansPerPeriod);
 }

@@ -1,12 +1,13 @@
 namespace SpadFast.Engine.Simulation;
 
-/// <summary>The room that built-in scenes are set in, fitted to a sensor's view and range. Distances are shares of that range.</summary>
+/// <summary>The room that built-in scenes are set in, fitted to a sensor's view and range.</summary>
+/// <remarks>Distances are fractions of that range. Where ranges wrap, it starts at the nearest true range.</remarks>
 internal sealed class Room(SimulationOptions options)
 {
     private readonly float width = options.Sensor.GuideWidth;
     private readonly float height = options.Sensor.GuideHeight;
     private readonly float grainShift = new SeededRandom(options.Seed, RandomStream.Texture).Between(0, 256);
-    private readonly float offsetMetres = (float)options.Sensor.RangeOffsetMetres;
+    private readonly float offsetMetres = (float)options.NearestMetres;
     private readonly bool sky = options.Sky;
 
     /// <summary>The depth of the room: the sensor's range, or 6 m of a longer one.</summary>
@@ -22,9 +23,9 @@ internal sealed class Room(SimulationOptions options)
         return (float)(length > 0 ? low + Math.Abs(Math.IEEERemainder(position - low, 2 * length)) : low);
     }
 
-    public float Metres(float share) => offsetMetres + (share * SpanMetres);
+    public float Metres(float fraction) => offsetMetres + (fraction * SpanMetres);
 
-    /// <summary>A slanted brick wall and a tiled floor, at shares 0.62 to 0.8 of the range.</summary>
+    /// <summary>A slanted brick wall and a tiled floor, at fractions 0.62 to 0.8 of the range.</summary>
     public Surface Backdrop(float x, float y)
     {
         const float Horizon = 0.72f;
@@ -35,7 +36,7 @@ internal sealed class Room(SimulationOptions options)
             return new Surface(0.92f + (0.02f * grain), 0, float.NaN);
         }
 
-        float brightness, share = wall;
+        float brightness, fraction = wall;
         if (down < Horizon)
         {
             float course = MathF.Floor(14 * v), along = (6 * u) + (0.5f * course), brick = MathF.Floor(along);
@@ -46,9 +47,9 @@ internal sealed class Room(SimulationOptions options)
         {
             float nearness = Math.Min(down - Horizon, 0.4f) / 0.4f, distance = 1 / (0.5f + ((down - Horizon) / 0.4f));
             bool dark = ((int)(MathF.Floor(7 * (u - (0.5f * width / SizePixels)) * distance) + MathF.Floor(4 * distance)) & 1) == 0;
-            (brightness, share) = ((dark ? 0.36f : 0.5f) + (0.08f * grain), wall - (0.12f * nearness));
+            (brightness, fraction) = ((dark ? 0.36f : 0.5f) + (0.08f * grain), wall - (0.12f * nearness));
         }
 
-        return new Surface(brightness, 0.2f + (0.6f * brightness), Metres(share));
+        return new Surface(brightness, 0.2f + (0.6f * brightness), Metres(fraction));
     }
 }

@@ -21,9 +21,10 @@ internal sealed class SlidingScene : IScene
         SensorDescription sensor = options.Sensor;
         IEnumerable<float> depths = picture.Select(surface => surface.DepthMetres).Where(float.IsFinite).DefaultIfEmpty();
         double roomMetres = speed.ZMetres > 0
-            ? sensor.RangeOffsetMetres + ((sensor.Bins - 1) * sensor.BinWidthMetres) - depths.Max()
-            : depths.Min() - sensor.RangeOffsetMetres;
-        periodsToTurn = speed.ZMetres == 0 ? 1 : Math.Max(1, Math.Floor((roomMetres - (2 * sensor.PulseSigmaMetres)) / Math.Abs(speed.ZMetres)));
+            ? options.NearestMetres + ((sensor.Bins - 1) * sensor.BinWidthMetres) - depths.Max()
+            : depths.Min() - options.NearestMetres;
+        double travelMetres = roomMetres - (2 * sensor.PulseSigmaMetres);
+        periodsToTurn = speed.ZMetres == 0 ? 1 : Math.Max(1, Math.Floor(travelMetres / Math.Abs(speed.ZMetres)));
     }
 
     public SceneView At(double periods)
@@ -46,7 +47,7 @@ internal sealed class SlidingScene : IScene
         };
     }
 
-    private static (int Before, int After, float Share) Neighbours(float position, int length)
+    private static (int Before, int After, float Fraction) Neighbours(float position, int length)
     {
         float mirrored = MathF.Abs(position - (2 * length * MathF.Round(position / (2 * length))));
         float centre = Math.Clamp(mirrored - 0.5f, 0, length - 1);

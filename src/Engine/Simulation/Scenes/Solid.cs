@@ -16,8 +16,11 @@ internal enum Shape
 /// <summary>A painted object. Its laser reflectivity has a gain that its brightness does not tell.</summary>
 internal sealed record Solid(Shape Shape, float RadiusPixels, float ReliefMetres, float Paint, float LaserGain, float GrainShift)
 {
-    public static Solid Random(Shape shape, float radiusPixels, float reliefMetres, ref SeededRandom random) =>
-        new(shape, radiusPixels, reliefMetres, Paint: random.Between(0.45, 0.9), LaserGain: random.Between(0.5, 1), GrainShift: random.Between(0, 256));
+    public static Solid Random(Shape shape, float radiusPixels, float reliefMetres, ref SeededRandom random)
+    {
+        float paint = random.Between(0.45, 0.9), laserGain = random.Between(0.5, 1), grainShift = random.Between(0, 256);
+        return new Solid(shape, radiusPixels, reliefMetres, paint, laserGain, grainShift);
+    }
 
     /// <summary>The surface at a guide point, or null beside the object.</summary>
     public Surface? Hit(in Pose pose, float x, float y)
@@ -36,7 +39,8 @@ internal sealed record Solid(Shape Shape, float RadiusPixels, float ReliefMetres
         }
 
         float stripe = Shape == Shape.Ball && ((int)MathF.Floor(2.5f * u / (1 + (0.6f * height))) & 1) == 0 ? 0.75f : 1;
-        float brightness = Math.Clamp(Paint * stripe * (0.72f + (0.33f * height) + (0.2f * Grain.At(GrainShift + (28 * u), 28 * v))), 0.02f, 1);
+        float shade = 0.72f + (0.33f * height) + (0.2f * Grain.At(GrainShift + (28 * u), 28 * v));
+        float brightness = Math.Clamp(Paint * stripe * shade, 0.02f, 1);
         return new Surface(brightness, LaserGain * (0.25f + (0.75f * brightness)), pose.DepthMetres - (ReliefMetres * height));
     }
 
@@ -48,7 +52,8 @@ internal sealed record Solid(Shape Shape, float RadiusPixels, float ReliefMetres
             case Shape.Ball:
                 return MathF.Sqrt(1 - (radius * radius));
             case Shape.Gear:
-                return radius > 0.24f && (radius < 0.76f || MathF.Cos(9 * MathF.Atan2(v, u)) > (4 * (radius - 0.86f))) ? 0.5f + (0.4f * u) : float.NaN;
+                bool withinTeeth = radius < 0.76f || MathF.Cos(9 * MathF.Atan2(v, u)) > (4 * (radius - 0.86f));
+                return radius > 0.24f && withinTeeth ? 0.5f + (0.4f * u) : float.NaN;
             case Shape.Star:
                 float fromTip = MathF.Abs(MathF.IEEERemainder(MathF.Atan2(v, u), MathF.Tau / 5));
                 float peak = 1 - (radius * (MathF.Cos(fromTip) + (2.1f * MathF.Sin(fromTip))));

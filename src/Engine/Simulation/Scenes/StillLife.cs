@@ -25,7 +25,8 @@ internal static class StillLife
         {
             Shape shape = shapes[(index + (index / Grid * 2)) % shapes.Length];
             float radius = room.SizePixels * random.Between(0.08, 0.17) * (shape == Shape.Rod ? 2 : 1);
-            var centre = new Vector2(((index % Grid) + random.Between(0.15, 0.85)) * width, ((index / Grid) + random.Between(0.15, 0.85)) * height) / Grid;
+            float column = (index % Grid) + random.Between(0.15, 0.85), row = (index / Grid) + random.Between(0.15, 0.85);
+            Vector2 centre = new Vector2(column * width, row * height) / Grid;
             var pose = new Pose(centre, room.Metres(random.Between(0.42, 0.64)), random.Between(0, Math.Tau));
             Paint(picture, width, Solid.Random(shape, radius, 0.03f * room.SpanMetres, ref random), pose);
         }

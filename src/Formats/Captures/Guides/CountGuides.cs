@@ -1,6 +1,8 @@
+using SpadFast.Engine.Operations;
+
 namespace SpadFast.Formats.Captures;
 
-/// <summary>For a capture with no camera: each map's guide is the photon count of its own frames, smoothed as much as its noise calls for.</summary>
+/// <summary>For a capture with no camera: each map's guide is the photon count of its own frames, smoothed to suit its noise.</summary>
 internal sealed class CountGuides : IGuideFrames
 {
     private static readonly double[] TrialSigmas = [0.4, 0.5, 0.7, 1, 1.4, 2, 2.8, 4];
@@ -48,12 +50,14 @@ internal sealed class CountGuides : IGuideFrames
     private static float[] Kernel(double sigma)
     {
         int radius = (int)Math.Ceiling(3 * sigma);
-        double[] weights = [.. Enumerable.Range(-radius, (2 * radius) + 1).Select(offset => Math.Exp(-0.5 * offset * offset / (sigma * sigma)))];
+        double Gaussian(int offset) => Math.Exp(-0.5 * offset * offset / (sigma * sigma));
+        double[] weights = [.. Enumerable.Range(-radius, (2 * radius) + 1).Select(Gaussian)];
         double sum = weights.Sum();
         return [.. weights.Select(weight => (float)(weight / sum))];
     }
 
-    private static void SmoothLines(ReadOnlySpan<float> source, Span<float> target, float[] kernel, int lines, int lineStride, int length, int stride)
+    private static void SmoothLines(
+        ReadOnlySpan<float> source, Span<float> target, float[] kernel, int lines, int lineStride, int length, int stride)
     {
         int radius = kernel.Length / 2;
         for (int line = 0; line < lines; line++)
@@ -72,7 +76,8 @@ internal sealed class CountGuides : IGuideFrames
         }
     }
 
-    /// <summary>Counts per frame, over the frames nearer to this guide than to any other. Returns in how many frames a pixel was read, on average.</summary>
+    /// <summary>Counts per frame, over the frames nearer to this guide than to any other.</summary>
+    /// <returns>In how many frames a pixel was read, on average.</returns>
     private double CountRates(int guide, Span<float> rates)
     {
         double time = timeline.GuideTime(guide);

@@ -5,7 +5,10 @@ namespace SpadFast.Formats.Captures;
 /// <summary>Makes a picture's grey values fit for the engine.</summary>
 internal static class GuideLevels
 {
-    /// <summary>Brings 16 bits to the scale of 8, so that a picture gives the same bits at either depth, and fills values that are not finite with the mean.</summary>
+    /// <summary>
+    /// Brings 16 bits to the scale of 8, so that a picture gives the same bits at either depth.
+    /// Values that are not finite become the mean.
+    /// </summary>
     public static void Settle(Span<float> grey, ElementType type, string name)
     {
         if (type == ElementType.UInt16)

@@ -1,3 +1,6 @@
+using System.Runtime.InteropServices;
+using SpadFast.Engine;
+
 namespace SpadFast.Formats.Captures;
 
 /// <summary>The guides that a capture's files hold, before guide_step.</summary>
@@ -12,9 +15,11 @@ internal interface IGuideFrames : IDisposable
     /// <summary>What they are, for people: "PNG files", "a video".</summary>
     string Description { get; }
 
-    /// <summary>Why they may not be evenly spaced in time, if there is a sign of it.</summary>
-    string? Unevenness => null;
+    GuideFormat Format => GuideFormat.GreyFloats;
 
     /// <summary>Fills [y, x] with finite values.</summary>
     void Read(int index, Span<float> grey);
+
+    /// <summary>Fills a guide in the form of <see cref="Format"/>.</summary>
+    void ReadAsStored(int index, Span<byte> values) => Read(index, MemoryMarshal.Cast<byte, float>(values));
 }

@@ -19,14 +19,18 @@ internal sealed record CaptureSettings
             "quantic4x4" => SensorPresets.Quantic4x4,
             "vl53l8" => SensorPresets.Vl53l8,
             "kestrel" => SensorPresets.Kestrel,
-            _ => throw keys.Refuse(CaptureKeys.Sensor, $"is {Refusal.Quote(PresetName)}, but the presets are quantic4x4, vl53l8 and kestrel."),
+            _ => throw keys.Refuse(
+                CaptureKeys.Sensor, $"is {Refusal.Quote(PresetName)}, but the presets are quantic4x4, vl53l8 and kestrel."),
         };
-        Photons = keys.Location(CaptureKeys.Photons) ?? throw keys.Missing(CaptureKeys.Photons, "It names the file or folder of photon data.");
+        Photons = keys.Location(CaptureKeys.Photons)
+            ?? throw keys.Missing(CaptureKeys.Photons, "It names the file or folder of photon data.");
         Guide = keys.Location(CaptureKeys.Guide);
         GuideStep = keys.Whole(CaptureKeys.GuideStep, Limits.Items) ?? 1;
         GuideAxes = Letters(keys, CaptureKeys.GuideAxes, 'c', "colour");
+        GuideBayer = ReadBayer(keys);
         Axes = Letters(keys, CaptureKeys.Axes, 'b', "bin");
         Bins = keys.Whole(CaptureKeys.Bins, int.MaxValue);
+        BinsAreGiven = Bins is not null;
         BinWidthMetres = Range(keys, CaptureKeys.BinWidthMetres, CaptureKeys.BinWidthPicoseconds) ?? Preset?.BinWidthMetres
             ?? throw keys.Missing(CaptureKeys.BinWidthMetres, "It is the range of one bin; bin_width_ps or a sensor preset will do too.");
         TickPicoseconds = keys.Positive(CaptureKeys.TickPicoseconds);
@@ -42,12 +46,19 @@ internal sealed record CaptureSettings
         GuideTimes = keys.Location(CaptureKeys.GuideTimes);
         Interleaved = keys.Boolean(CaptureKeys.Interleaved) ?? Preset?.Interleaved ?? false;
         PileUp = keys.Boolean(CaptureKeys.PileUp) ?? true;
-        FindCorners = keys.Raw(CaptureKeys.SensorCorners) is string word && word.Trim().Equals("auto", StringComparison.OrdinalIgnoreCase);
+        FindCorners = keys.IsAuto(CaptureKeys.SensorCorners);
         Corners = FindCorners ? null : CornerList.Read(keys);
         FieldOfViewDegrees = keys.Number(CaptureKeys.FieldOfViewDegrees, 1e-9, 179);
+        Rows = keys.Whole(CaptureKeys.Rows, int.MaxValue);
+        Columns = keys.Whole(CaptureKeys.Columns, int.MaxValue);
+        DataType = keys.Text(CaptureKeys.DataType)?.Trim();
+        SkipBytes = keys.Whole(CaptureKeys.SkipBytes, int.MaxValue, least: 0);
+        Rig = new RigSettings(keys);
+        CheckRawKeys(keys);
         if (Guide is null && (FindCorners || Corners is not null || GuideTimes is not null))
         {
-            throw keys.Refuse(GuideTimes is null ? CaptureKeys.SensorCorners : CaptureKeys.GuideTimes, "describes a guide, but none is given. Give guide, or leave this out.");
+            string needsGuide = GuideTimes is null ? CaptureKeys.SensorCorners : CaptureKeys.GuideTimes;
+            throw keys.Refuse(needsGuide, "describes a guide, but none is given. Give guide, or leave this out.");
         }
     }
 
@@ -63,9 +74,15 @@ internal sealed record CaptureSettings
 
     public string? GuideAxes { get; init; }
 
+    /// <summary>The colours of a guide's first 2 x 2 pixels, or "none".</summary>
+    public string? GuideBayer { get; }
+
     public string? Axes { get; init; }
 
     public int? Bins { get; init; }
+
+    /// <summary>False if <see cref="Bins"/> is absent, or was filled in from the photons.</summary>
+    public bool BinsAreGiven { get; }
 
     public double BinWidthMetres { get; }
 
@@ -102,19 +119,47 @@ internal sealed record CaptureSettings
 
     public double? FieldOfViewDegrees { get; }
 
+    public int? Rows { get; init; }
+
+    public int? Columns { get; init; }
+
+    public string? DataType { get; }
+
+    public int? SkipBytes { get; }
+
+    public RigSettings Rig { get; init; }
+
+    /// <summary>Every file and folder that a key names.</summary>
+    public IEnumerable<Location> Locations =>
+        new[] { Photons, Guide, PulseShape, PhotonTimes, GuideTimes }.Concat(Rig.Locations).OfType<Location>()
+            .Where(location => location.Memory is null);
+
+    private bool HasGate => double.IsFinite(Gate.Near) || double.IsFinite(Gate.Far);
+
     /// <summary>The bins [First, End), of so many, whose centres the gate lets through.</summary>
     public (long First, long End) GatedBins(long bins) => (
         (long)Math.Clamp(Math.Ceiling((Gate.Near - RangeOffsetMetres) / BinWidthMetres), 0, bins),
         (long)Math.Clamp(Math.Floor((Gate.Far - RangeOffsetMetres) / BinWidthMetres) + 1, 0, bins));
 
+    /// <summary>Of a bin's centre, in metres.</summary>
+    public double RangeOf(double bin) => RangeOffsetMetres + (bin * BinWidthMetres);
+
     /// <summary>Every key, as a capture.json that reads the same way from any folder.</summary>
-    public JsonObject ToJson() => new()
+    public JsonObject ToJson()
+    {
+        JsonObject keys = FileKeys();
+        Rig.AddTo(keys);
+        return keys;
+    }
+
+    private JsonObject FileKeys() => new()
     {
         [CaptureKeys.Version] = 1,
         [CaptureKeys.Photons] = Photons.ToString(),
         [CaptureKeys.Guide] = Guide?.ToString(),
         [CaptureKeys.GuideStep] = GuideStep,
         [CaptureKeys.GuideAxes] = GuideAxes,
+        [CaptureKeys.GuideBayer] = GuideBayer,
         [CaptureKeys.Axes] = Axes,
         [CaptureKeys.Bins] = Bins,
         [CaptureKeys.BinWidthMetres] = BinWidthMetres,
@@ -124,7 +169,7 @@ internal sealed record CaptureSettings
         [CaptureKeys.PulseSigmaPicoseconds] = PulseSigmaMetres / MetresPerPicosecond,
         [CaptureKeys.PulseShape] = PulseShape?.ToString(),
         [CaptureKeys.RangeOffsetMetres] = RangeOffsetMetres,
-        [CaptureKeys.GateMetres] = double.IsFinite(Gate.Near) || double.IsFinite(Gate.Far) ? new JsonArray(Finite(Gate.Near), Finite(Gate.Far)) : null,
+        [CaptureKeys.GateMetres] = HasGate ? new JsonArray(Finite(Gate.Near), Finite(Gate.Far)) : null,
         [CaptureKeys.NoPhoton] = NoPhoton is { } code && !double.IsFinite(code) ? JsonValue.Create($"{code}") : JsonValue.Create(NoPhoton),
         [CaptureKeys.CountsPerPhoton] = CountsPerPhoton,
         [CaptureKeys.FramesPerGuide] = FramesPerGuide,
@@ -136,6 +181,10 @@ internal sealed record CaptureSettings
         [CaptureKeys.SensorCorners] = Corners is { } corners ? CornerList.ToJson(corners) : FindCorners ? JsonValue.Create("auto") : null,
         [CaptureKeys.FieldOfViewDegrees] = FieldOfViewDegrees,
         [CaptureKeys.Sensor] = PresetName,
+        [CaptureKeys.Rows] = Rows,
+        [CaptureKeys.Columns] = Columns,
+        [CaptureKeys.DataType] = DataType,
+        [CaptureKeys.SkipBytes] = SkipBytes,
     };
 
     private static JsonValue? Finite(double value) => double.IsFinite(value) ? JsonValue.Create(value) : null;
@@ -155,9 +204,36 @@ internal sealed record CaptureSettings
             return null;
         }
 
+        if (extra == 'b' && !BracketedAxes.IsWellFormed(letters))
+        {
+            throw keys.Refuse(key, $"is {Refusal.Quote(letters)}, but must be letters, and brackets around some of them, as in f(yx)b.");
+        }
+
+        int named = (extra == 'b' ? BracketedAxes.WithoutBrackets(letters) : letters).Length;
         int optional = (letters.Contains('f') ? 1 : 0) + (letters.Contains(extra) ? 1 : 0);
-        return letters.Contains('y') && letters.Contains('x') && letters.Length == 2 + optional ? letters
-            : throw keys.Refuse(key, $"is {Refusal.Quote(letters)}, but must name y and x, and may name f (frame) and {extra} ({meaning}), each once.");
+        return letters.Contains('y') && letters.Contains('x') && named == 2 + optional ? letters : throw keys.Refuse(
+            key, $"is {Refusal.Quote(letters)}, but must name y and x, and may name f (frame) and {extra} ({meaning}), each once.");
+    }
+
+    private static string? ReadBayer(KeyValues keys) => keys.Text(CaptureKeys.GuideBayer)?.Trim().ToLowerInvariant() switch
+    {
+        (null or "rggb" or "bggr" or "grbg" or "gbrg" or "none") and var pattern => pattern,
+        var other => throw keys.Refuse(CaptureKeys.GuideBayer, $"is {Refusal.Quote(other)}, but must be rggb, bggr, grbg, gbrg or none."),
+    };
+
+    private void CheckRawKeys(KeyValues keys)
+    {
+        if (DataType is not null && RawDump.ParseType(DataType) is null)
+        {
+            throw keys.Refuse(
+                CaptureKeys.DataType, $"is {Refusal.Quote(DataType)}, but must be a NumPy type such as uint16, >u2 or float32.");
+        }
+
+        if (DataType is null ? SkipBytes > 0 : Photons.Memory is not null)
+        {
+            string misplaced = DataType is null ? CaptureKeys.SkipBytes : CaptureKeys.DataType;
+            throw keys.Refuse(misplaced, "is only for a file of bare values, which dtype describes.");
+        }
     }
 
     private static (double Near, double Far) ReadGate(KeyValues keys)
@@ -173,7 +249,8 @@ internal sealed record CaptureSettings
             throw keys.Refuse(Key, "must be two ranges in metres: [near, far], or near:far as a flag.");
         }
 
-        double near = first is null or "" ? double.NegativeInfinity : keys.ToNumber(Key, first), far = second is null or "" ? double.PositiveInfinity : keys.ToNumber(Key, second);
+        double near = first is null or "" or "-inf" ? double.NegativeInfinity : keys.ToNumber(Key, first);
+        double far = second is null or "" or "inf" ? double.PositiveInfinity : keys.ToNumber(Key, second);
         return near < far ? (near, far) : throw keys.Refuse(Key, $"runs from {near} to {far}, but the near end must come first.");
     }
 }

@@ -5,26 +5,43 @@ using SpadFast.Formats.Text;
 
 namespace SpadFast.Formats.Captures;
 
-/// <summary>Reads the list of numbers that a key points to, from text or from a vector in any array file.</summary>
+/// <summary>Reads the list of numbers that a key points to: from a table, or from a vector in a JSON log or any array file.</summary>
 internal static class NumberList
 {
-    public static NumberColumn Read(Location location)
+    public static NumberColumn ReadTimes(Location location) => Read(location, TimeColumn.Read, vector => vector);
+
+    public static PulseColumns ReadPulse(Location location) => Read(location, PulseColumns.Read, vector => new PulseColumns(vector, null));
+
+    private static T Read<T>(Location location, Func<NumberTable, T> ofTable, Func<NumberColumn, T> ofVector)
     {
-        using DataFile? file = DataFile.TryOpen(FileBytes.Open(location.RequireFile()));
-        if (file is null)
+        if (location.Memory is null && LocationFiles.TextKindOf(location.RequireFile()) == TextKind.Table)
         {
-            return NumberColumn.Parse(TextFile.Read(location.Path, Limits.TextBytes), location.Path);
+            using var bytes = FileBytes.Open(location.Path);
+            return ofTable(new NumberTable(bytes, location.Variable));
         }
 
-        NumericArray array = file.NumbersOf(file.Find(location.Variable, leastAxes: 1));
+        using DataFile file = location.Open(leastAxes: 1);
+        Variable variable = file.Find(location.Variable, leastAxes: 1, partial: true);
+        return ofVector(Vector(file.NumbersOf(variable), variable.Name));
+    }
+
+    private static NumberColumn Vector(NumericArray array, string name)
+    {
         if (array.Length == 0 || array.Shape.Count(size => size > 1) > 1)
         {
             throw Refusal.Of(array.Name, $"a list of numbers is needed, but this is an array of {Shapes.Format(array.Shape)}.");
         }
 
         double[] values = array.ReadAll<double>();
-        return Array.FindIndex(values, value => !(Math.Abs(value) < 1e27)) is int index and >= 0
-            ? throw Refusal.Of(array.Name, $"value {index + 1} is {values[index]}, but an ordinary number is needed.")
-            : new NumberColumn(0, [.. values], "");
+        if (Array.FindIndex(values, value => !(Math.Abs(value) < 1e24)) is int index and >= 0)
+        {
+            throw Refusal.Of(array.Name, $"value {index + 1} is {values[index]}, but an ordinary number is needed.");
+        }
+
+        // A date in nanoseconds has more digits than a double. The start of a name may be a struct's, as in s.t.
+        long[]? exact = array.Type == ElementType.Int64 ? array.ReadAll<long>() : null;
+        decimal origin = exact?[0] ?? (decimal)Math.Truncate(values[0] / 1e3) * 1e3m;
+        List<double> offsets = [.. exact?.Select(value => (double)(value - origin)) ?? values.Select(value => value - (double)origin)];
+        return new NumberColumn(origin, offsets, name) { UnitSeconds = TimeUnits.OfHeading(name.Split('.', '/')[^1]) };
     }
 }

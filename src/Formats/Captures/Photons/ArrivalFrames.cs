@@ -4,7 +4,7 @@ using SpadFast.Formats.Arrays;
 
 namespace SpadFast.Formats.Captures;
 
-/// <summary>Cells of arrival times, one cell a pixel, binned into histograms. A file is one frame, or one for each step of a third axis.</summary>
+/// <summary>Cells of arrival times, one cell a pixel, binned into histograms. A file is one frame, unless it has a third axis.</summary>
 internal sealed class ArrivalFrames : PhotonFrames
 {
     private readonly PhotonFiles files;
@@ -18,11 +18,13 @@ internal sealed class ArrivalFrames : PhotonFrames
     {
         this.files = files;
         binsPerTick = settings.TickPicoseconds * CaptureSettings.MetresPerPicosecond / settings.BinWidthMetres
-            ?? throw Refusal.Of(CaptureKeys.TickPicoseconds, $"{files.Name} holds cells of arrival times, so their unit is needed. Give it in picoseconds, in capture.json or as --tick-ps.");
+            ?? throw Refusal.Of(CaptureKeys.TickPicoseconds, $"{files.Name} holds cells of arrival times, so their unit is needed. "
+                + "Give it in picoseconds, in capture.json or as --tick-ps.");
         noPhoton = settings.NoPhoton ?? double.NaN;
         long[] shape = files.First.Shape;
         int Stride(char letter) => (int)Shapes.Length(shape.AsSpan(0, Math.Max(0, axes.IndexOf(letter))));
-        (framesPerFile, frameStride, rowStride, columnStride) = ((int)AxisLetters.Size(axes, shape, 'f'), Stride('f'), Stride('y'), Stride('x'));
+        framesPerFile = (int)AxisLetters.Size(axes, shape, 'f');
+        (frameStride, rowStride, columnStride) = (Stride('f'), Stride('y'), Stride('x'));
 
         double lowest = double.MaxValue, highest = -1;
         for (int file = files.Count - 1; file >= 0; file--)
@@ -38,7 +40,8 @@ internal sealed class ArrivalFrames : PhotonFrames
 
         if (highest < 0)
         {
-            throw Refusal.Of(files.Name, $"the cells hold no arrival time within {int.MaxValue:N0} bins of 0. Times count from the laser pulse; check tick_ps.");
+            throw Refusal.Of(files.Name, $"the cells hold no arrival time within {int.MaxValue:N0} bins of 0. "
+                + "Times count from the laser pulse; check tick_ps.");
         }
 
         EndBin = settings.Bins ?? ((long)highest + 1);
@@ -46,12 +49,13 @@ internal sealed class ArrivalFrames : PhotonFrames
         (FirstBin, end) = (Math.Max(first, (long)lowest), Math.Min(end, (long)highest + 1));
         if (end <= FirstBin)
         {
-            double Metres(double bin) => settings.RangeOffsetMetres + (bin * settings.BinWidthMetres);
-            throw Refusal.Of(files.Name, $"the arrival times lie from {Metres(lowest):G6} m to {Metres(highest):G6} m, all outside gate_m or bins. Check those, and tick_ps.");
+            throw Refusal.Of(files.Name, $"the arrival times lie from {settings.RangeOf(lowest):G6} m to {settings.RangeOf(highest):G6} m, "
+                + "all outside gate_m or bins. Check those, and tick_ps.");
         }
 
         SetBins(files.Name, end - FirstBin, "Give gate_m or wider bins.");
-        Doubt = highest >= EndBin ? $"{files.Name}: arrival times reach bin {highest}, and those past the last of the {EndBin} bins are left out. Check bins." : null;
+        Doubt = highest < EndBin ? null
+            : $"{files.Name}: arrival times reach bin {highest}, and those past the last of the {EndBin} bins are left out. Check bins.";
     }
 
     public override long Count => (long)files.Count * framesPerFile;
@@ -103,9 +107,11 @@ internal sealed class ArrivalFrames : PhotonFrames
         if (file != cellsFile)
         {
             Variable variable = files.Open(file);
-            cells = variable.ReadCells is { } read && variable.Shape.AsSpan().SequenceEqual(files.First.Shape) ? read() : throw files.UnlikeFirst();
+            bool alike = variable.Shape.AsSpan().SequenceEqual(files.First.Shape);
+            cells = alike && variable.ReadCells is { } read ? read() : throw files.UnlikeFirst();
             cellsFile = cells.Misfit is null ? file : throw Refusal.Of(
-                files.CurrentName, $"{cells.Misfit}, but each cell must be one pixel's list of arrival times. If the cells are frames, join them with cat.");
+                files.CurrentName,
+                $"{cells.Misfit}, but each cell must be one pixel's list of arrival times. If the cells are frames, join them with cat.");
         }
 
         return cells!;

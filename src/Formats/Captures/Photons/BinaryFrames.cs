@@ -30,7 +30,8 @@ internal sealed class BinaryFrames : PhotonFrames
         scratch = new ushort[Pixels];
         if (files.First.Type == ElementType.Bool)
         {
-            throw Refusal.Of(files.Name, "true and false give no range. A binary frame holds each photon's bin; if one axis is the bins, name it b in axes.");
+            throw Refusal.Of(files.Name, "true and false give no range. "
+                + "A binary frame holds each photon's bin; if one axis is the bins, name it b in axes.");
         }
 
         if (!timed && files.First.Type is ElementType.UInt8 or ElementType.UInt16)
@@ -44,7 +45,10 @@ internal sealed class BinaryFrames : PhotonFrames
 
         EndBin = settings.Bins ?? (timed ? null : settings.Preset?.Bins) ?? (HighestBin() + 1);
         (FirstBin, long end) = timed ? settings.GatedBins(EndBin) : (0, EndBin);
-        SetBins(files.Name, end - FirstBin, timed ? "Give gate_m or wider bins." : $"If {EndBin - 1} means no detection, give it as no_photon; if the values are times, give tick_ps.");
+        string advice = timed
+            ? "Give gate_m or wider bins."
+            : $"If {EndBin - 1} means no detection, give it as no_photon; if the values are times, give tick_ps.";
+        SetBins(files.Name, end - FirstBin, advice);
     }
 
     public override long Count => narrow?.Count ?? wide!.Count;
@@ -59,25 +63,29 @@ internal sealed class BinaryFrames : PhotonFrames
     public override void ReadBinary(long frame, Span<ushort> bins)
     {
         bins = bins[..Pixels];
-        if (narrow is null)
+        if (!Load(frame, bins))
         {
-            ReadWide(frame, bins);
+            Blanks.AddFilled(frame);
+            bins.Fill(None);
             return;
         }
 
-        narrow.Read(frame, bins);
-        int code = noPhoton is >= 0 and < None && double.IsInteger(noPhoton) ? (int)noPhoton : None, end = Bins;
-        if (code < end || bins.ContainsAnyInRange((ushort)end, (ushort)Math.Max(end, None - 1)))
+        if (narrow is null)
         {
-            foreach (ref ushort bin in bins)
-            {
-                if (bin >= end && bin != code)
-                {
-                    NoteBeyond(bin);
-                }
+            BinWide(frame, bins);
+        }
+        else
+        {
+            DropCodes(bins);
+        }
 
-                bin = bin >= end || bin == code ? None : bin;
-            }
+        if (!bins.ContainsAnyExcept(None))
+        {
+            Blanks.AddEmpty(frame);
+        }
+        else if (Blanks.WantsCount)
+        {
+            Blanks.AddMeasured(bins.Length - bins.Count(None));
         }
     }
 
@@ -94,9 +102,38 @@ internal sealed class BinaryFrames : PhotonFrames
         }
     }
 
-    private void ReadWide(long frame, Span<ushort> bins)
+    /// <summary>Reads a frame as it is stored, into the span or into wideFrame. False if it holds no measurement.</summary>
+    private bool Load(long frame, Span<ushort> values)
     {
-        wide!.Read(frame, wideFrame);
+        narrow?.Read(frame, values);
+        wide?.Read(frame, wideFrame);
+        double first = narrow is null ? wideFrame[0] : values[0], fill = (narrow is null ? wide!.FillValue : narrow.FillValue) ?? 0;
+
+        // Any other value in every pixel may be a flat wall.
+        bool filled = (first == 0 || first == fill) && first != noPhoton && first is >= 0 and not None && Pixels >= 4
+            && !(narrow is null ? wideFrame.AsSpan().ContainsAnyExcept(first) : values.ContainsAnyExcept(values[0]));
+        return !filled && (narrow?.IsWritten(frame) ?? wide!.IsWritten(frame));
+    }
+
+    private void DropCodes(Span<ushort> bins)
+    {
+        int code = noPhoton is >= 0 and < None && double.IsInteger(noPhoton) ? (int)noPhoton : None, end = Bins;
+        if (code < end || bins.ContainsAnyInRange((ushort)end, (ushort)Math.Max(end, None - 1)))
+        {
+            foreach (ref ushort bin in bins)
+            {
+                if (bin >= end && bin != code)
+                {
+                    NoteBeyond(bin);
+                }
+
+                bin = bin >= end || bin == code ? None : bin;
+            }
+        }
+    }
+
+    private void BinWide(long frame, Span<ushort> bins)
+    {
         for (int pixel = 0; pixel < bins.Length; pixel++)
         {
             double bin = BinOf(wideFrame[pixel], frame);
@@ -120,7 +157,8 @@ internal sealed class BinaryFrames : PhotonFrames
         !(value >= 0) || value == noPhoton || double.IsInfinity(value) ? -1
         : timed ? Math.Floor((value * binsPerTick) + 0.5)
         : Math.Abs(value - Math.Round(value)) < 1e-3 ? Math.Round(value)
-        : throw Refusal.Of(files.CurrentName, $"frame {frame} holds {value:G6}, which is not the number of a bin. If these are counts, give axes with b (such as yxb); if they are times, give tick_ps.");
+        : throw Refusal.Of(files.CurrentName, $"frame {frame} holds {value:G6}, which is not the number of a bin. "
+            + "If these are counts, give axes with b (such as yxb); if they are times, give tick_ps.");
 
     // From every frame: a surface that moves away reaches bins that the first frames lack.
     private long HighestBin()
@@ -128,9 +166,8 @@ internal sealed class BinaryFrames : PhotonFrames
         double highest = -1;
         for (long frame = 0; frame < Count; frame++)
         {
-            narrow?.Read(frame, scratch);
-            wide?.Read(frame, wideFrame);
-            for (int pixel = 0; pixel < Pixels; pixel++)
+            bool measured = Load(frame, scratch);
+            for (int pixel = 0; measured && pixel < Pixels; pixel++)
             {
                 double value = narrow is null ? wideFrame[pixel] : scratch[pixel];
                 if (value != None || timed)
@@ -140,6 +177,8 @@ internal sealed class BinaryFrames : PhotonFrames
             }
         }
 
-        return highest >= 0 ? (long)Math.Min(highest, int.MaxValue - 1) : throw Refusal.Of(files.Name, "no frame holds a photon. Check no_photon and axes.");
+        return highest >= 0
+            ? (long)Math.Min(highest, int.MaxValue - 1)
+            : throw Refusal.Of(files.Name, "no frame holds a photon. Check no_photon and axes.");
     }
 }

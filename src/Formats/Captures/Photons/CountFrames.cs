@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using SpadFast.Engine;
 using SpadFast.Formats.Arrays;
 
@@ -6,10 +7,14 @@ namespace SpadFast.Formats.Captures;
 /// <summary>Histograms of counts. NaN counts as 0, since labs mask dead pixels with it.</summary>
 internal sealed class CountFrames : PhotonFrames
 {
+    /// <summary>The least count that a program fills a buffer with: a byte of ones.</summary>
+    private const float LeastFill = byte.MaxValue;
+
     private readonly PhotonFiles files;
     private readonly FrameSeries<float> series;
     private WeakReference<float[]>? scratch;
     private bool sawNaN;
+    private bool? skipsEmptyChunks;
 
     public CountFrames(PhotonFiles files, string axes)
         : base(files.Name, AxisLetters.Size(axes, files.First.Shape, 'y'), AxisLetters.Size(axes, files.First.Shape, 'x'))
@@ -30,6 +35,7 @@ internal sealed class CountFrames : PhotonFrames
     {
         counts = counts[..(Pixels * Bins)];
         series.Read(frame, counts);
+        ClearFill(frame, counts);
         if (files.Current.Numbers!.Type is ElementType.Bool or ElementType.UInt8 or ElementType.UInt16 or ElementType.UInt32)
         {
             return;
@@ -77,8 +83,54 @@ internal sealed class CountFrames : PhotonFrames
         }
     }
 
+    // Compared as bits, so that NaN equals itself.
+    private static bool IsConstant(ReadOnlySpan<float> values) =>
+        !MemoryMarshal.Cast<float, int>(values).ContainsAnyExcept(BitConverter.SingleToInt32Bits(values[0]));
+
+    private void ClearFill(long frame, Span<float> counts)
+    {
+        if (counts.Length >= 4 && IsConstant(counts) && counts[0] != 0)
+        {
+            Blanks.AddFilled(frame);
+            counts.Clear();
+            return;
+        }
+
+        // A writer that leaves out the chunks with no photon does so from the first frame on.
+        float fill = (float)(series.FillValue ?? 0);
+        if (!series.IsWritten(frame) && !(fill == 0 && !IsConstant(counts) && (skipsEmptyChunks ??= !series.IsWritten(0))))
+        {
+            Blanks.AddFilled(frame);
+            counts.Clear();
+        }
+        else if (Bins >= 4 && (counts[^1] >= LeastFill || counts[^1] == -1) && IsConstant(counts[^Bins..]))
+        {
+            ClearFilledEnd(frame, counts);
+        }
+        else if (counts[0] == 0 && IsConstant(counts))
+        {
+            Blanks.AddEmpty(frame);
+        }
+        else if (Blanks.WantsCount)
+        {
+            Blanks.AddMeasured(counts.Length - MemoryMarshal.Cast<float, int>(counts).Count(0));
+        }
+    }
+
+    // The writer stopped inside this frame. One pixel alone may be saturated instead.
+    private void ClearFilledEnd(long frame, Span<float> counts)
+    {
+        int filled = (counts.Length - 1 - counts.LastIndexOfAnyExcept(counts[^1])) / Bins;
+        if (filled > 1)
+        {
+            Blanks.AddFilled(frame);
+            counts[^(Math.Min(filled + 1, Pixels) * Bins)..].Clear();
+        }
+    }
+
     private InvalidInputException Unusable(long frame, int index, float count) => Refusal.Of(
         files.CurrentName,
-        $"frame {frame}, row {index / Bins / Columns}, column {index / Bins % Columns}, bin {index % Bins} holds {count}, but a count cannot be {(count < 0 ? "negative" : "that large")}. "
+        $"frame {frame}, row {index / Bins / Columns}, column {index / Bins % Columns}, bin {index % Bins} holds {count}, "
+        + $"but a count cannot be {(count < 0 ? "negative" : "that large")}. "
         + "Give the counts as recorded, with their background; if these are binary frames, give axes without b.");
 }

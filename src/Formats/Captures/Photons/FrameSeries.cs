@@ -9,8 +9,8 @@ internal sealed class FrameSeries<T>
     private readonly PhotonFiles files;
     private readonly string axes;
 
-    // Where files hold several frames: the first frame of each, then the total.
-    private readonly long[]? starts;
+    // Null where each file is one frame.
+    private readonly PartStarts? starts;
     private ArrayFrames<T>? frames;
     private int framesFile = -1;
     private Variable? framesVariable;
@@ -23,26 +23,36 @@ internal sealed class FrameSeries<T>
         Count = files.Count;
         if (axes.Contains('f'))
         {
-            starts = new long[files.Count + 1];
-            for (int file = 0; file < files.Count; file++)
-            {
-                starts[file + 1] = Count = starts[file] + Open(file).Count;
-            }
+            starts = new PartStarts(files.Count, file => Open(file).Count);
+            Count = starts.Total;
+            files.Series.CheckTotal(Count, frames!.FrameLength);
         }
     }
 
     public long Count { get; }
 
+    /// <summary>What the open file says that values which were never written read as.</summary>
+    public double? FillValue => files.Current.Numbers!.FillValue;
+
     public void Read(long frame, Span<T> values)
     {
-        if (starts is null)
-        {
-            Open((int)frame).Read(0, values);
-            return;
-        }
+        (ArrayFrames<T> part, long inPart) = Find(frame);
+        part.Read(inPart, values);
+    }
 
-        int file = files.Count == 1 ? 0 : Array.BinarySearch(starts, frame) is int found && found >= 0 ? found : ~found - 1;
-        Open(file).Read(frame - starts[file], values);
+    /// <summary>False if any part of the frame was never stored.</summary>
+    public bool IsWritten(long frame)
+    {
+        (ArrayFrames<T> part, long inPart) = Find(frame);
+        return files.Current.Numbers is FlatArray || part.IsWritten(inPart);
+    }
+
+    private static long Size(string axes, Variable variable, char letter) => AxisLetters.Size(axes, variable.Shape, letter);
+
+    private (ArrayFrames<T> Part, long Frame) Find(long frame)
+    {
+        (int file, long place) = starts?.Find(frame) ?? ((int)frame, 0);
+        return (Open(file), place);
     }
 
     private ArrayFrames<T> Open(int file)
@@ -50,13 +60,13 @@ internal sealed class FrameSeries<T>
         Variable variable = files.Open(file), first = files.First;
         if (file != framesFile || !ReferenceEquals(variable, framesVariable))
         {
-            bool alike = variable.Shape.Length == axes.Length && variable.Numbers?.Length > 0 && (variable.Kind == first.Kind || axes.Contains('b'));
-            for (int axis = 0; alike && axis < axes.Length; axis++)
-            {
-                alike = axes[axis] == 'f' || variable.Shape[axis] == first.Shape[axis];
-            }
-
-            frames = new ArrayFrames<T>(alike ? variable.Numbers! : throw files.UnlikeFirst(), axes, "yxb");
+            // A last part of one frame has lost its f axis.
+            string own = variable.Shape.Length == axes.Length - 1 ? axes.Replace("f", "") : axes;
+            bool alike = variable.Shape.Length == own.Length && variable.Numbers?.Length > 0
+                && (variable.Kind == first.Kind || axes.Contains('b'))
+                && own.All(letter => letter == 'f' || Size(own, variable, letter) == Size(axes, first, letter))
+                && own.Index().All(axis => axis.Item != AxisLetters.Unnamed || variable.Shape[axis.Index] == 1);
+            frames = new ArrayFrames<T>(alike ? variable.Numbers! : throw files.UnlikeFirst(), own, "yxb");
             (framesFile, framesVariable) = (file, variable);
         }
 

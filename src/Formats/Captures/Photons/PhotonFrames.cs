@@ -32,9 +32,13 @@ internal abstract class PhotonFrames
     /// <summary>What looked wrong in the frames read so far.</summary>
     public virtual string? Doubt => null;
 
+    /// <summary>The frames read so far that hold no measurement. They are given out with no photon.</summary>
+    public BlankFrames Blanks { get; } = new();
+
     public virtual void ReadBinary(long frame, Span<ushort> bins) => throw new InvalidOperationException("This capture holds histograms.");
 
-    public virtual void ReadHistogram(long frame, Span<float> counts) => throw new InvalidOperationException("This capture holds binary frames.");
+    public virtual void ReadHistogram(long frame, Span<float> counts) =>
+        throw new InvalidOperationException("This capture holds binary frames.");
 
     /// <summary>Adds a frame's photons to a tally.</summary>
     public abstract void AddTo(long frame, PhotonTally tally);
@@ -43,7 +47,8 @@ internal abstract class PhotonFrames
     {
         if (bins > Limits.Bins || (Format == PhotonFormat.Histogram && bins * Pixels > Limits.FrameValues))
         {
-            throw Refusal.Of(name, $"{Rows} x {Columns} pixels with {bins:N0} bins are too many: the limits are {Limits.Bins:N0} bins and {Limits.FrameValues:N0} values a frame. {advice}");
+            throw Refusal.Of(name, $"{Rows} x {Columns} pixels with {bins:N0} bins are too many: "
+                + $"the limits are {Limits.Bins:N0} bins and {Limits.FrameValues:N0} values a frame. {advice}");
         }
 
         Bins = (int)bins;

@@ -3,6 +3,11 @@ namespace SpadFast.Formats.Captures;
 /// <summary>Sums of photon frames within some bins: each pixel's total, and the histograms of an even sample of the pixels.</summary>
 internal sealed class PhotonTally
 {
+    /// <summary>The bins are cut into this many equal stretches for <see cref="PartTotals"/>.</summary>
+    public const int Parts = 8;
+
+    private readonly float partsPerBin;
+
     /// <param name="pixels">Pixels of the array.</param>
     /// <param name="firstBin">The first bin to count.</param>
     /// <param name="bins">How many to count.</param>
@@ -15,6 +20,7 @@ internal sealed class PhotonTally
         // Odd, so that the sample does not fall on the same few columns.
         PixelStep = mostValues == 0 ? 0 : (int)((((long)pixels * bins) + mostValues - 1) / mostValues) | 1;
         Histograms = mostValues == 0 ? [] : new float[(((pixels - 1) / PixelStep) + 1) * bins];
+        (PartTotals, partsPerBin) = (mostValues == 0 ? [] : new float[pixels * Parts], (float)Parts / bins);
     }
 
     public int FirstBin { get; }
@@ -25,6 +31,9 @@ internal sealed class PhotonTally
 
     public float[] Totals { get; }
 
+    /// <summary>[pixel, part]: a coarse histogram of every pixel. Empty if no histograms are kept.</summary>
+    public float[] PartTotals { get; }
+
     /// <summary>In how many frames each pixel's histogram was not all zero. Other kinds of frame leave it 0.</summary>
     public int[] Reads { get; }
 
@@ -34,6 +43,7 @@ internal sealed class PhotonTally
     public void Clear()
     {
         Array.Clear(Totals);
+        Array.Clear(PartTotals);
         Array.Clear(Reads);
         Array.Clear(Histograms);
     }
@@ -43,7 +53,13 @@ internal sealed class PhotonTally
         if ((uint)(bin - FirstBin) < (uint)Bins)
         {
             Totals[pixel] += count;
-            if (PixelStep == 1 || (PixelStep != 0 && pixel % PixelStep == 0))
+            if (PixelStep == 0)
+            {
+                return;
+            }
+
+            PartTotals[(pixel * Parts) + (int)((bin - FirstBin + 0.5f) * partsPerBin)] += count;
+            if (PixelStep == 1 || pixel % PixelStep == 0)
             {
                 Histograms[((PixelStep == 1 ? pixel : pixel / PixelStep) * Bins) + bin - FirstBin] += count;
             }

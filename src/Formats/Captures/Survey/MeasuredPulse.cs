@@ -1,5 +1,4 @@
 using SpadFast.Formats.Files;
-using SpadFast.Formats.Text;
 
 namespace SpadFast.Formats.Captures;
 
@@ -8,27 +7,30 @@ namespace SpadFast.Formats.Captures;
 /// <param name="SigmaBins">That of a Gaussian with the same width at half height.</param>
 internal sealed record MeasuredPulse(float[] Shape, double SigmaBins)
 {
-    public static MeasuredPulse Read(Location location)
+    public static MeasuredPulse Read(Location location, double binWidthMetres)
     {
-        NumberColumn column = NumberList.Read(location);
-        if (column.Offsets.Count > Limits.Bins)
+        double[] values = PulseFile.Read(location, binWidthMetres);
+        if (values.Length > Limits.Bins)
         {
             throw Refusal.TooLarge(location.Path, "values in a pulse shape", Limits.Bins);
         }
 
-        double[] values = [.. column.Offsets.Select(offset => offset + (double)column.Origin)], sorted = [.. values.Order()];
+        double[] sorted = [.. values.Order()];
         double highest = sorted[^1], median = sorted[sorted.Length / 2];
         if (highest <= 0 || sorted[0] < -0.25 * highest || (values.Length > 3 && sorted[0] > 0.75 * highest))
         {
-            throw Refusal.Of(location.Path, $"values from {sorted[0]:G4} to {highest:G4} are not a pulse. irf needs one count a bin, with a peak and none far below 0.");
+            throw Refusal.Of(
+                location.Path,
+                $"values from {sorted[0]:G4} to {highest:G4} are not a pulse. "
+                + "irf needs one count a bin, with a peak and none far below 0.");
         }
 
         // In a long record most bins hold background only, and its noise would make the pulse as long as the record.
-        int wide = values.Count(value => value - sorted[0] > (highest - sorted[0]) / 2), peak = Array.IndexOf(values, highest);
+        int wide = values.Count(value => value - sorted[0] > (highest - sorted[0]) / 2);
         double floor = values.Length >= 12 * wide ? Math.Max(0, median) : 0;
         bool Above(int bin) => bin >= 0 && bin < values.Length && values[bin] - floor > 1e-4 * (highest - floor);
         double clear = floor + (0.05 * (highest - floor));
-        (int start, int end) = (Array.FindIndex(values, value => value >= clear), Array.FindLastIndex(values, value => value >= clear) + 1);
+        int start = Array.FindIndex(values, value => value >= clear), end = Array.FindLastIndex(values, value => value >= clear) + 1;
         while (Above(start - 1))
         {
             start--;
@@ -40,18 +42,13 @@ internal sealed record MeasuredPulse(float[] Shape, double SigmaBins)
         }
 
         float[] shape = [.. values[start..end].Select(value => (float)Math.Max(0, (value - floor) / (highest - floor)))];
-        return new MeasuredPulse(shape, (HalfWidth(shape, peak - start, -1) + HalfWidth(shape, peak - start, 1)) / 2.355);
+        return Of(shape);
     }
 
-    private static double HalfWidth(float[] shape, int peak, int direction)
-    {
-        float At(int steps) => peak + (steps * direction) is int bin and >= 0 && bin < shape.Length ? shape[bin] : 0;
-        int steps = 0;
-        while (At(steps + 1) > 0.5)
-        {
-            steps++;
-        }
+    /// <summary>Of a shape that has no background.</summary>
+    public static MeasuredPulse Of(float[] shape) =>
+        new(shape, Histogram.WidthAtHalfHeight(shape, Array.IndexOf(shape, shape.Max()), level: 0) / Histogram.HalfHeightSigmas);
 
-        return steps + ((At(steps) - 0.5) / (At(steps) - At(steps + 1)));
-    }
+    /// <summary>A pulse is measured with the sensor, so its bins run as the sensor's do.</summary>
+    public MeasuredPulse NearToFar(bool binsReversed) => binsReversed ? this with { Shape = [.. Enumerable.Reverse(Shape)] } : this;
 }

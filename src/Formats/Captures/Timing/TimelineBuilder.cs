@@ -3,6 +3,9 @@ namespace SpadFast.Formats.Captures;
 /// <summary>Works out a capture's timeline from its keys and its numbers of frames and guides.</summary>
 internal sealed class TimelineBuilder(CaptureSettings settings, long frames, List<string> warnings)
 {
+    /// <summary>Whether each series is known to end before its recording was meant to.</summary>
+    public (bool Photons, bool Guides) Stopped { get; init; }
+
     /// <param name="guides">How many the files hold; null where the photon counts guide.</param>
     public Timeline Build(int? guides)
     {
@@ -44,7 +47,8 @@ internal sealed class TimelineBuilder(CaptureSettings settings, long frames, Lis
         double perGuide = Math.Min(settings.FramesPerGuide ?? frames, frames), groups = Math.Floor((frames / perGuide) + 1e-9);
         if (perGuide < 1 || groups > Limits.Items)
         {
-            throw Refusal.Of(CaptureKeys.FramesPerGuide, $"with no guide it is the number of frames in each map, so it must be at least 1 and make at most {Limits.Items:N0} maps.");
+            throw Refusal.Of(CaptureKeys.FramesPerGuide, "with no guide it is the number of frames in each map, "
+                + $"so it must be at least 1 and make at most {Limits.Items:N0} maps.");
         }
 
         if (settings.PhotonTimes is null || groups == 1)
@@ -52,17 +56,24 @@ internal sealed class TimelineBuilder(CaptureSettings settings, long frames, Lis
             return Evenly((int)groups, perGuide, (0.5 / perGuide) - 0.5);
         }
 
-        double[] times = TimeFile.Read(settings.PhotonTimes, frames, "photon frames").Seconds;
-        double[] middles = [.. Enumerable.Range(0, (int)groups).Select(group => (times[(long)(group * perGuide)] + times[Math.Min(frames, (long)((group + 1) * perGuide)) - 1]) / 2)];
-        return FromTimes(times, middles) with { FramesPerGuideKey = perGuide };
+        double[] times = new TimeFile(settings.PhotonTimes, frames, "photon frames", Stopped.Photons).Seconds();
+        double Middle(int group) => (times[(long)(group * perGuide)] + times[Math.Min(frames, (long)((group + 1) * perGuide)) - 1]) / 2;
+        return FromTimes(times, [.. Enumerable.Range(0, (int)groups).Select(Middle)]) with { FramesPerGuideKey = perGuide };
     }
 
     private Timeline Even(int guides)
     {
         double perGuide = settings.FramesPerGuide ?? InferFramesPerGuide(guides), first = settings.FirstPhotonTime ?? (0.5 / perGuide);
+        if (settings.FramesPerGuide is null && (Stopped.Photons || Stopped.Guides))
+        {
+            warnings.Add($"frames_per_guide is taken as {perGuide:G6}, from {frames} photon frames and {guides} guides. "
+                + "That holds only if both sensors stopped together, so give it.");
+        }
+
         if (settings.FirstPhotonTime is null && Math.Abs(frames - (guides * perGuide)) < 1e-6)
         {
-            warnings.Add($"There are {perGuide:G6} photon frames for each of the {guides} guides, so each group is taken as centred on its guide. "
+            warnings.Add($"There are {perGuide:G6} photon frames for each of the {guides} guides, "
+                + "so each group is taken as centred on its guide. "
                 + $"If a group follows its guide, set first_photon_time to {first:G6}; if it comes before, to {first - 1:G6}.");
             first -= 0.5;
         }
@@ -83,7 +94,8 @@ internal sealed class TimelineBuilder(CaptureSettings settings, long frames, Lis
             return usual;
         }
 
-        throw Refusal.Of(CaptureKeys.FramesPerGuide, $"{frames} photon frames and {guides} guides make {(double)frames / (guides - 1):G6} frames between two guides, or {(double)frames / guides:G6} for each guide. "
+        throw Refusal.Of(CaptureKeys.FramesPerGuide, $"{frames} photon frames and {guides} guides make "
+            + $"{(double)frames / (guides - 1):G6} frames between two guides, or {(double)frames / guides:G6} for each guide. "
             + "Give frames_per_guide, which may be fractional, or photon_times and guide_times.");
     }
 
@@ -101,12 +113,14 @@ internal sealed class TimelineBuilder(CaptureSettings settings, long frames, Lis
     {
         if (settings.PhotonTimes is null || settings.GuideTimes is null)
         {
-            throw Refusal.Of(settings.PhotonTimes is null ? CaptureKeys.PhotonTimes : CaptureKeys.GuideTimes, "this key is missing. Give both photon_times and guide_times, on one clock, or neither.");
+            string missing = settings.PhotonTimes is null ? CaptureKeys.PhotonTimes : CaptureKeys.GuideTimes;
+            throw Refusal.Of(missing, "this key is missing. Give both photon_times and guide_times, on one clock, or neither.");
         }
 
-        TimeFile photon = TimeFile.Read(settings.PhotonTimes, frames, "photon frames"), guide = TimeFile.Read(settings.GuideTimes, guides, "guides");
-        double shift = (double)(photon.Origin - guide.Origin);
-        return FromTimes([.. photon.Seconds.Select(time => time + shift)], guide.Seconds);
+        (double[] frameTimes, double[] guideTimes) = TimeFile.OnOneClock(
+            new TimeFile(settings.PhotonTimes, frames, "photon frames", Stopped.Photons),
+            new TimeFile(settings.GuideTimes, guides, "guides", Stopped.Guides));
+        return FromTimes(frameTimes, guideTimes);
     }
 
     private Timeline FromTimes(double[] frameTimes, double[] allGuideTimes)
@@ -128,7 +142,15 @@ internal sealed class TimelineBuilder(CaptureSettings settings, long frames, Lis
 
         // Frames that come in bursts lie closer together than their number in a period says.
         double perPeriod = frames > 1 ? Math.Min(busiest, period / MedianStep(frameTimes)) : 1;
-        return new Timeline { FrameCount = frames, GuideCount = guideTimes.Length, Period = period, FramesPerPeriod = perPeriod, FrameTimes = frameTimes, GuideTimes = guideTimes };
+        return new Timeline
+        {
+            FrameCount = frames,
+            GuideCount = guideTimes.Length,
+            Period = period,
+            FramesPerPeriod = perPeriod,
+            FrameTimes = frameTimes,
+            GuideTimes = guideTimes,
+        };
     }
 
     private void CheckCoverage(Timeline timeline)
@@ -140,19 +162,22 @@ internal sealed class TimelineBuilder(CaptureSettings settings, long frames, Lis
             bare += first == end ? 1 : 0;
         }
 
-        bool stamped = timeline.FrameTimes is not null;
-        string Spans() => $"The photon frames run from {timeline.FrameTime(0):G5} to {timeline.FrameTime(frames - 1):G5} {(stamped ? "seconds" : "guide periods")} after the first guide, "
-            + $"and the last guide is at {timeline.GuideTime(guides - 1):G5}. Check {(stamped ? "that photon_times and guide_times share a clock and a unit" : "frames_per_guide and first_photon_time")}.";
+        (string key, string unit, string suspects) = timeline.FrameTimes is not null
+            ? (CaptureKeys.PhotonTimes, "seconds", "that photon_times and guide_times share a clock and a unit")
+            : (CaptureKeys.FirstPhotonTime, "guide periods", "frames_per_guide and first_photon_time");
+        string Spans() => $"The photon frames run from {timeline.FrameTime(0):G5} to {timeline.FrameTime(frames - 1):G5} {unit} "
+            + $"after the first guide, and the last guide is at {timeline.GuideTime(guides - 1):G5}. Check {suspects}.";
         long unused = frames - (timeline.FramesAround(guides - 1).End - timeline.FramesAround(0).First);
         if (bare == guides)
         {
-            throw Refusal.Of(stamped ? CaptureKeys.PhotonTimes : CaptureKeys.FirstPhotonTime, $"no photon frame lies near a guide. {Spans()}");
+            throw Refusal.Of(key, $"no photon frame lies near a guide. {Spans()}");
         }
 
         if (bare > 0 || unused > Math.Max(1, timeline.FramesPerPeriod / 2))
         {
             warnings.Add((bare > 0 ? $"{bare} of the {guides} guides have no photon frame near them. " : "")
-                + (unused > 0 ? $"{unused} of the {frames} photon frames lie over a period from any guide, and are not used. " : "") + Spans());
+                + (unused > 0 ? $"{unused} of the {frames} photon frames lie over a period from any guide, and are not used. " : "")
+                + Spans());
         }
     }
 }

@@ -9,7 +9,8 @@ namespace SpadFast.Formats.Results;
 /// <param name="Warn">Takes what the user should know.</param>
 /// <param name="Progress">Is told of each map.</param>
 /// <param name="Cancellation">Ends the export.</param>
-internal sealed record ExportJob(StoredResult Result, Action<int, float[]>? ReadGuide, Action<string> Warn, Action Progress, CancellationToken Cancellation = default)
+internal sealed record ExportJob(
+    StoredResult Result, Action<int, float[]>? ReadGuide, Action<string> Warn, Action Progress, CancellationToken Cancellation = default)
 {
     public RunRecord Run => Result.Run;
 
@@ -43,10 +44,12 @@ internal sealed record ExportFormat(string Word, string[] Names, int LeastBytesP
     /// <summary>The formats of some comma-separated lists. "npy" adds nothing, as every result has it.</summary>
     public static ExportFormat[] Parse(IEnumerable<string> lists) =>
     [
-        .. lists.SelectMany(list => list.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries))
-            .Where(word => word != "npy")
+        .. lists.SelectMany(list => list.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries))
+            .Where(word => word is not ("npy" or ""))
             .Select(word => Array.Find(All, format => format.Word == (word == "tif" ? "tiff" : word))
-                ?? throw new InvalidInputException($"--format cannot be '{word}'. Use any of npy,{string.Join(',', All.Select(format => format.Word))}."))
+                ?? throw new InvalidInputException($"--format cannot be '{word}'. Use any of npy,{Words}."))
             .Distinct(),
     ];
+
+    private static string Words => string.Join(',', All.Select(format => format.Word));
 }

@@ -1,12 +1,13 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json.Nodes;
-using PureHDF;
-using PureHDF.Selections;
+using SpadFast.Formats.Arrays;
+using SpadFast.Formats.Hdf5;
 
 namespace SpadFast.Formats.Results;
 
-/// <summary>A MATLAB file with depth and confidence as single (y, x, map), and time. Version 5, or 7.3 past version 5's 2 GB a variable.</summary>
+/// <summary>A MATLAB file with depth and confidence as single (y, x, map), and time.</summary>
+/// <remarks>Version 5, or 7.3 past version 5's 2 GB a variable.</remarks>
 internal static class MatExport
 {
     public const string FileName = "depth.mat";
@@ -21,8 +22,11 @@ internal static class MatExport
         return new JsonObject { ["version"] = large ? "7.3" : "5" };
     }
 
-    private static byte[] Header(string version, byte versionByte) =>
-        [.. Encoding.ASCII.GetBytes($"MATLAB {version} MAT-file, written by SpadFast".PadRight(116)), .. new byte[9], versionByte, .. "IM"u8];
+    private static byte[] Header(string version, byte versionByte)
+    {
+        string title = $"MATLAB {version} MAT-file, written by SpadFast".PadRight(116);
+        return [.. Encoding.ASCII.GetBytes(title), .. new byte[9], versionByte, .. "IM"u8];
+    }
 
     private static void WriteVersion5(ExportJob job)
     {
@@ -32,7 +36,7 @@ internal static class MatExport
         foreach (bool depth in (bool[])[true, false])
         {
             StartMatrix(file, depth ? "depth" : "confidence", SingleClass, [job.Run.Height, job.Run.Width, result.Count]);
-            ForEachMap(job, depth, (_, columns) => file.Write(MemoryMarshal.AsBytes(columns.AsSpan())));
+            ForEachMap(job, depth, columns => file.Write(MemoryMarshal.AsBytes(columns.AsSpan())));
             Pad(file);
         }
 
@@ -44,7 +48,8 @@ internal static class MatExport
     private static void StartMatrix(BinaryWriter file, string name, int matlabClass, int[] sizes)
     {
         static int Padded(int bytes) => (bytes + 7) & ~7;
-        int valueBytes = sizes.Aggregate(matlabClass == SingleClass ? sizeof(float) : sizeof(double), (product, size) => checked(product * size));
+        int size = matlabClass == SingleClass ? sizeof(float) : sizeof(double);
+        int valueBytes = sizes.Aggregate(size, (product, steps) => checked(product * steps));
         int elementBytes = 16 + (8 + Padded(4 * sizes.Length)) + (8 + Padded(name.Length)) + (8 + Padded(valueBytes));
         file.Write(MemoryMarshal.AsBytes<int>([MiMatrix, elementBytes, MiUInt32, 8, matlabClass, 0, MiInt32, 4 * sizes.Length, .. sizes]));
         Pad(file);
@@ -56,33 +61,31 @@ internal static class MatExport
 
     private static void Pad(BinaryWriter file) => file.Write(new byte[-file.BaseStream.Position & 7]);
 
+    // HDF5 lists MATLAB's axes in reverse.
     private static void WriteVersion73(ExportJob job)
     {
-        ulong maps = (ulong)job.Result.Count, width = (ulong)job.Run.Width, height = (ulong)job.Run.Height;
-
-        // HDF5 lists MATLAB's axes in reverse.
-        H5Dataset<float[]> NewStack() => new(fileDims: [maps, width, height]) { Attributes = { ["MATLAB_class"] = "single" } };
-        H5Dataset<float[]> depth = NewStack(), confidence = NewStack();
-        var time = new H5Dataset(Times(job), fileDims: [1, maps]) { Attributes = { ["MATLAB_class"] = "double" } };
-        var root = new H5File { ["depth"] = depth, ["confidence"] = confidence, ["time"] = time };
-
-        // MATLAB wants the class names as strings of a fixed length, which here is that of both.
-        using (H5NativeWriter writer = root.BeginWrite(job.PathOf(FileName), new H5WriteOptions(DefaultStringLength: 6) { UserBlockSize = HdfUserBlockBytes }))
+        long[] stack = [job.Result.Count, job.Run.Width, job.Run.Height];
+        using FileStream file = File.Create(job.PathOf(FileName));
+        file.Write(Header("7.3", 2));
+        file.Position = HdfUserBlockBytes;
+        Hdf5Writer.WriteMetadata(
+            file,
+            "MATLAB_class",
+            new("depth", stack, ElementType.Float32, "single"),
+            new("confidence", stack, ElementType.Float32, "single"),
+            new("time", [1, job.Result.Count], ElementType.Float64, "double"));
+        foreach (bool depth in (bool[])[true, false])
         {
-            foreach (H5Dataset<float[]> stack in (H5Dataset<float[]>[])[depth, confidence])
-            {
-                ForEachMap(job, stack == depth, (map, columns) => writer.Write(stack, columns, fileSelection: new HyperslabSelection(3, [(ulong)map, 0, 0], [1, width, height])));
-            }
+            ForEachMap(job, depth, columns => file.Write(MemoryMarshal.AsBytes(columns.AsSpan())));
         }
 
-        using FileStream file = File.OpenWrite(job.PathOf(FileName));
-        file.Write(Header("7.3", 2));
+        file.Write(MemoryMarshal.AsBytes(Times(job).AsSpan()));
     }
 
     private static double[] Times(ExportJob job) => [.. job.Run.Maps.Select(map => map.Time)];
 
     // Gives each map as [x, y], which is how MATLAB stores (y, x).
-    private static void ForEachMap(ExportJob job, bool depth, Action<int, float[]> write)
+    private static void ForEachMap(ExportJob job, bool depth, Action<float[]> write)
     {
         const int BandRows = 16;
         int width = job.Run.Width, height = job.Run.Height;
@@ -101,7 +104,7 @@ internal static class MatExport
                 }
             }
 
-            write(map, columns);
+            write(columns);
             job.Cancellation.ThrowIfCancellationRequested();
             if ((map % 2 == 0) == depth)
             {

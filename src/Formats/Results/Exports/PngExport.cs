@@ -21,7 +21,8 @@ internal static class PngExport
             result.ReadDepth(map, depth);
             for (int pixel = 0; pixel < depth.Length; pixel++)
             {
-                levels[pixel] = float.IsFinite(depth[pixel]) ? (ushort)Math.Clamp(((depth[pixel] - offset) / scale) + 0.5, 1, ushort.MaxValue) : default;
+                double steps = (depth[pixel] - offset) / scale;
+                levels[pixel] = double.IsFinite(steps) ? (ushort)Math.Clamp(steps + 0.5, 1, ushort.MaxValue) : default;
             }
 
             byte[] png = PngWriter.Grey16(levels, job.Run.Width, job.Run.Height, CompressionLevel.Optimal, comment);
@@ -52,7 +53,8 @@ internal static class PngExport
         (near, far) = near <= far ? (near, far) : (1, 1);
         for (int rung = 0; ; rung++)
         {
-            double scale = (rung % 3) switch { 0 => 1, 1 => 2, _ => 5 } * Math.Pow(10, rung / 3) / 10_000, offset = Math.Floor(near - scale);
+            double scale = (rung % 3) switch { 0 => 1, 1 => 2, _ => 5 } * Math.Pow(10, rung / 3) / 10_000;
+            double offset = Math.Floor(near - scale);
             if (offset + (ushort.MaxValue * scale) >= far)
             {
                 return (offset, scale);

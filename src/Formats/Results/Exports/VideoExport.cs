@@ -24,7 +24,8 @@ internal static class VideoExport
     public static JsonObject Write(ExportJob job)
     {
         ValueRange depths = DepthScale.Of(job.Result);
-        var row = new PanelRow(job.ReadGuide is null ? ["Depth"] : ["Guide", "Depth"], job.Run.Width, job.Run.Height, depths, leastSide: 512, longestSide: 1920);
+        string[] titles = job.ReadGuide is null ? ["Depth"] : ["Guide", "Depth"];
+        var row = new PanelRow(titles, job.Run.Width, job.Run.Height, depths, leastSide: 512, longestSide: 1920);
         double mapsPerSecond = PlaybackRate(job.Run);
         using Process ffmpeg = Start(
             "-v", "error", "-y", "-f", "rawvideo", "-pix_fmt", "rgb24", "-s", $"{row.Canvas.Width}x{row.Canvas.Height}",
@@ -52,8 +53,13 @@ internal static class VideoExport
     }
 
     // Real time where the capture has a clock, within what players can show.
-    private static double PlaybackRate(RunRecord run) =>
-        Math.Round(Math.Clamp(run.TimesAreSeconds && run.Maps.Count > 1 ? (run.Maps.Count - 1) / (run.Maps[^1].Time - run.Maps[0].Time) : UnclockedGuidesPerSecond * run.Range.Rate, 1, 60), 3);
+    private static double PlaybackRate(RunRecord run)
+    {
+        double mapsPerSecond = run.TimesAreSeconds && run.Maps.Count > 1
+            ? (run.Maps.Count - 1) / (run.Maps[^1].Time - run.Maps[0].Time)
+            : UnclockedGuidesPerSecond * run.Range.Rate;
+        return Math.Round(Math.Clamp(mapsPerSecond, 1, 60), 3);
+    }
 
     private static bool Feed(ExportJob job, PanelRow row, Stream pipe)
     {
@@ -96,11 +102,18 @@ internal static class VideoExport
     {
         try
         {
-            return Process.Start(new ProcessStartInfo("ffmpeg", arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true })!;
+            return Process.Start(new ProcessStartInfo("ffmpeg", arguments)
+            {
+                RedirectStandardInput = true,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            })!;
         }
         catch (Win32Exception exception)
         {
-            throw new MissingDependencyException("--format mp4 needs ffmpeg on the PATH. Install it: 'apt install ffmpeg', or 'winget install ffmpeg' on Windows.", exception);
+            throw new MissingDependencyException(
+                "--format mp4 needs ffmpeg on the PATH. Install it: 'apt install ffmpeg', or 'winget install ffmpeg' on Windows.",
+                exception);
         }
     }
 }

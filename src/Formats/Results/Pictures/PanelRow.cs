@@ -12,17 +12,22 @@ internal sealed class PanelRow
     private readonly Box[] boxes;
     private readonly ValueRange depths;
 
-    /// <summary>Panels are at most <paramref name="longestSide"/> pixels, and enlarged by a whole factor if that leaves them under <paramref name="leastSide"/>.</summary>
+    /// <summary>
+    /// Panels are at most <paramref name="longestSide"/> pixels, and small ones are enlarged by a whole factor towards
+    /// <paramref name="leastSide"/>.
+    /// </summary>
     public PanelRow(string[] titles, int mapWidth, int mapHeight, ValueRange depths, int leastSide, int longestSide)
     {
         (this.mapWidth, this.depths) = (mapWidth, depths);
         int side = Math.Max(mapWidth, mapHeight);
         double zoom = side > longestSide ? (double)longestSide / side : Math.Max(leastSide / side, 1);
-        int width = Math.Max((int)Math.Round(mapWidth * zoom), 4), height = Math.Max((int)Math.Round(mapHeight * zoom), 4), slot = Math.Max(width, LeastSlotWidth) + Gap;
+        int width = Math.Max((int)Math.Round(mapWidth * zoom), 4), height = Math.Max((int)Math.Round(mapHeight * zoom), 4);
+        int slot = Math.Max(width, LeastSlotWidth) + Gap;
         boxes = new Box[titles.Length];
         var bar = new Box(Gap + (titles.Length * slot), TitleHeight, BarWidth, Math.Max(height, LeastHeight));
         int labelLetters = $"{Math.Max(Math.Abs(depths.Low), Math.Abs(depths.High)):F2} m".Length + (depths.Low < 0 ? 1 : 0);
-        Canvas = new Canvas((bar.Right + (labelLetters * BitmapFont.Large.Width) + (2 * Gap)) & ~1, (bar.Bottom + CaptionHeight) & ~1, Background);
+        int labelsEnd = bar.Right + (labelLetters * BitmapFont.Large.Width);
+        Canvas = new Canvas((labelsEnd + (2 * Gap)) & ~1, (bar.Bottom + CaptionHeight) & ~1, Background);
         Canvas.ColourBar(bar, ColourMap.Turbo, depths, "m", Ink);
         for (int panel = 0; panel < titles.Length; panel++)
         {
@@ -33,10 +38,15 @@ internal sealed class PanelRow
 
     public Canvas Canvas { get; }
 
-    public void DrawGuide(int panel, ReadOnlySpan<float> grey, ValueRange levels) => Canvas.Image(boxes[panel], grey, mapWidth, ColourMap.Grey, levels);
+    /// <summary>Where a panel lies on the canvas.</summary>
+    public Box BoxOf(int panel) => boxes[panel];
+
+    public void DrawGuide(int panel, ReadOnlySpan<float> grey, ValueRange levels) =>
+        Canvas.Image(boxes[panel], grey, mapWidth, ColourMap.Grey, levels);
 
     /// <summary>For depth of another size than the maps'.</summary>
-    public void DrawDepth(int panel, ReadOnlySpan<float> depthMetres, int width) => Canvas.Image(boxes[panel], depthMetres, width, ColourMap.Turbo, depths);
+    public void DrawDepth(int panel, ReadOnlySpan<float> depthMetres, int width) =>
+        Canvas.Image(boxes[panel], depthMetres, width, ColourMap.Turbo, depths);
 
     /// <summary>Pixels that <paramref name="confidence"/> does not trust are darkened, if it is given.</summary>
     public void DrawDepth(int panel, ReadOnlySpan<float> depthMetres, ReadOnlySpan<float> confidence = default)

@@ -7,7 +7,8 @@ using System.Text;
 
 namespace SpadFast.Formats.Results;
 
-/// <summary>Encodes PNG images from [y, x] pixels. It is ours because Skia has no 16-bit grey, and takes longer to load than a preview takes to write.</summary>
+/// <summary>Encodes PNG images from [y, x] pixels.</summary>
+/// <remarks>It is ours because Skia has no 16-bit grey, and takes longer to load than a preview takes to write.</remarks>
 internal static class PngWriter
 {
     private const byte GreyType = 0, RgbType = 2, UpFilter = 2;
@@ -17,7 +18,8 @@ internal static class PngWriter
     public static byte[] Grey8(ReadOnlySpan<byte> pixels, int width, int height, CompressionLevel level = CompressionLevel.Optimal) =>
         Encode(pixels, width, height, 8, GreyType, level, comment: null);
 
-    public static byte[] Grey16(ReadOnlySpan<ushort> pixels, int width, int height, CompressionLevel level = CompressionLevel.Optimal, string? comment = null)
+    public static byte[] Grey16(
+        ReadOnlySpan<ushort> pixels, int width, int height, CompressionLevel level = CompressionLevel.Optimal, string? comment = null)
     {
         var bigEndian = new ushort[pixels.Length];
         BinaryPrimitives.ReverseEndianness(pixels, bigEndian);
@@ -27,7 +29,8 @@ internal static class PngWriter
     public static byte[] Rgb8(ReadOnlySpan<Rgb> pixels, int width, int height, CompressionLevel level = CompressionLevel.Optimal) =>
         Encode(MemoryMarshal.AsBytes(pixels), width, height, 8, RgbType, level, comment: null);
 
-    private static byte[] Encode(ReadOnlySpan<byte> pixels, int width, int height, byte bits, byte colourType, CompressionLevel level, string? comment)
+    private static byte[] Encode(
+        ReadOnlySpan<byte> pixels, int width, int height, byte bits, byte colourType, CompressionLevel level, string? comment)
     {
         int rowBytes = width * (bits / 8) * (colourType == RgbType ? 3 : 1);
         ArgumentOutOfRangeException.ThrowIfNotEqual(pixels.Length, rowBytes * height);

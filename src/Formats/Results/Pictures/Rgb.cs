@@ -13,7 +13,8 @@ internal readonly record struct Rgb(byte Red, byte Green, byte Blue)
     public static Rgb FromHex(int rrggbb) => new((byte)(rrggbb >> 16), (byte)(rrggbb >> 8), (byte)rrggbb);
 
     /// <summary>The colour that lies <paramref name="share"/> (0 to 1) of the way to <paramref name="other"/>.</summary>
-    public Rgb Towards(Rgb other, float share) => new(Mix(Red, other.Red, share), Mix(Green, other.Green, share), Mix(Blue, other.Blue, share));
+    public Rgb Towards(Rgb other, float share) =>
+        new(Mix(Red, other.Red, share), Mix(Green, other.Green, share), Mix(Blue, other.Blue, share));
 
     private static byte Mix(byte from, byte to, float share) => (byte)(from + ((to - from) * share) + 0.5f);
 }

@@ -26,7 +26,8 @@ internal readonly record struct ValueRange(float Low, float High)
 
         Array.Sort(sample, 0, count);
         int cut = (int)(tail * count);
-        return new ValueRange(BitConverter.Int32BitsToSingle(Ordered(sample[cut])), BitConverter.Int32BitsToSingle(Ordered(sample[count - 1 - cut]))).Widened(0);
+        float AtRank(int rank) => BitConverter.Int32BitsToSingle(Ordered(sample[rank]));
+        return new ValueRange(AtRank(cut), AtRank(count - 1 - cut)).Widened(0);
     }
 
     /// <summary>The range about the same middle that spans at least <paramref name="span"/>, and more than rounding.</summary>

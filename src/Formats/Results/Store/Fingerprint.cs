@@ -16,7 +16,7 @@ internal static class Fingerprint
     public static uint OfMap(ReadOnlySpan<float> depth, ReadOnlySpan<float> confidence) =>
         ~Add(Add(uint.MaxValue, MemoryMarshal.AsBytes(depth)), MemoryMarshal.AsBytes(confidence));
 
-    /// <summary>The same for any copy of some series of files, and quick for any size: of samples spread evenly over each series and each file.</summary>
+    /// <summary>The same for any copy of some series of files, and quick for any size: it sums evenly spread samples.</summary>
     public static string OfContent(params ReadOnlySpan<string[]> series)
     {
         uint sum = uint.MaxValue;
@@ -26,12 +26,14 @@ internal static class Fingerprint
             int files = Math.Min(paths.Length, MostFiles), samples = SamplesPerSeries / files;
             for (long index = 0; index < files; index++)
             {
-                using SafeFileHandle file = File.OpenHandle(paths[index * (paths.Length - 1) / Math.Max(files - 1, 1)], share: FileShare.ReadWrite);
+                string path = paths[index * (paths.Length - 1) / Math.Max(files - 1, 1)];
+                using SafeFileHandle file = File.OpenHandle(path, share: FileShare.ReadWrite);
                 long length = RandomAccess.GetLength(file);
                 sum = BitOperations.Crc32C(sum, (ulong)length);
                 for (int step = 0; step < samples; step++)
                 {
-                    sum = Add(sum, sample.AsSpan(0, RandomAccess.Read(file, sample, Math.Max(length - SampleBytes, 0) * step / (samples - 1))));
+                    long offset = Math.Max(length - SampleBytes, 0) * step / (samples - 1);
+                    sum = Add(sum, sample.AsSpan(0, RandomAccess.Read(file, sample, offset)));
                 }
             }
         }
@@ -48,7 +50,8 @@ internal static class Fingerprint
             foreach (string path in paths)
             {
                 var file = new FileInfo(path);
-                file = file.Attributes.HasFlag(FileAttributes.ReparsePoint) ? file.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? file : file;
+                bool isLink = file.Attributes.HasFlag(FileAttributes.ReparsePoint);
+                file = isLink ? file.ResolveLinkTarget(returnFinalTarget: true) as FileInfo ?? file : file;
                 sum = BitOperations.Crc32C(BitOperations.Crc32C(sum, (ulong)file.Length), (ulong)file.LastWriteTimeUtc.Ticks);
             }
         }

@@ -5,11 +5,12 @@ namespace SpadFast.Formats.Results;
 /// <summary>Keeps output off a command's input, also through symbolic links.</summary>
 internal sealed class InputGuard(IEnumerable<string> inputPaths)
 {
-    private static readonly StringComparison Comparison = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
+    private static readonly StringComparison Comparison =
+        OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
 
     private readonly (string Given, string Real)[] inputs = [.. inputPaths.Select(path => (path, RealPath(path)))];
 
-    /// <summary>Refuses a file or folder that is an input, holds one or lies directly in one. A folder's subfolders are never read.</summary>
+    /// <summary>Refuses a path that is an input, holds one or lies directly in one. A folder's subfolders are never read.</summary>
     public void Check(string outputPath)
     {
         string output = RealPath(outputPath);
@@ -23,7 +24,8 @@ internal sealed class InputGuard(IEnumerable<string> inputPaths)
     }
 
     private static bool Holds(string outer, string inner) =>
-        inner.StartsWith(outer, Comparison) && (inner.Length == outer.Length || Path.EndsInDirectorySeparator(outer) || inner[outer.Length] == Path.DirectorySeparatorChar);
+        inner.StartsWith(outer, Comparison)
+        && (inner.Length == outer.Length || Path.EndsInDirectorySeparator(outer) || inner[outer.Length] == Path.DirectorySeparatorChar);
 
     private static string RealPath(string path, int linksFollowed = 0)
     {
@@ -35,6 +37,7 @@ internal sealed class InputGuard(IEnumerable<string> inputPaths)
         }
 
         string realParent = RealPath(parent, linksFollowed), real = Path.Combine(realParent, Path.GetFileName(full));
-        return new FileInfo(real).LinkTarget is { } target && linksFollowed < MostLinks ? RealPath(Path.Combine(realParent, target), linksFollowed + 1) : real;
+        string? target = linksFollowed < MostLinks ? new FileInfo(real).LinkTarget : null;
+        return target is null ? real : RealPath(Path.Combine(realParent, target), linksFollowed + 1);
     }
 }

@@ -34,14 +34,17 @@ internal sealed class MapFile : IDisposable
 
     public static MapFile OpenToRead(string path, RunRecord run)
     {
-        MapFile file = File.Exists(path) ? new(path, run, FileMode.Open, FileAccess.Read) : throw new InvalidInputException($"{path} is missing. Reconstruct again.");
+        MapFile file = File.Exists(path)
+            ? new(path, run, FileMode.Open, FileAccess.Read)
+            : throw new InvalidInputException($"{path} is missing. Reconstruct again.");
         var found = new byte[file.header.Length];
         RandomAccess.Read(file.handle, found, 0);
         if (!found.AsSpan().SequenceEqual(file.header) || file.Count < run.Range.Count)
         {
             file.Dispose();
+            string promised = $"float32 [{run.Range.Count}, {run.Height}, {run.Width}]";
             throw new InvalidInputException(
-                $"{path} is cut short or was changed: {RunRecord.FileName} promises float32 [{run.Range.Count}, {run.Height}, {run.Width}]. Reconstruct again.");
+                $"{path} is cut short or was changed: {RunRecord.FileName} promises {promised}. Reconstruct again.");
         }
 
         return file;
@@ -58,7 +61,8 @@ internal sealed class MapFile : IDisposable
         }
     }
 
-    public void Write(int map, ReadOnlySpan<float> values) => RandomAccess.Write(handle, MemoryMarshal.AsBytes(values), header.Length + (map * mapBytes));
+    public void Write(int map, ReadOnlySpan<float> values) =>
+        RandomAccess.Write(handle, MemoryMarshal.AsBytes(values), header.Length + (map * mapBytes));
 
     public void Dispose() => handle.Dispose();
 }

@@ -39,10 +39,13 @@ internal sealed record MapRecord(long Index, double Time, int Iterations, long P
         var changes = new string[ChangesMetres.Length];
         for (int pass = 0; pass < changes.Length; pass++)
         {
-            changes[pass] = double.IsFinite(ChangesMetres[pass]) ? ChangesMetres[pass].ToString("G6", CultureInfo.InvariantCulture) : "null";
+            double change = ChangesMetres[pass];
+            changes[pass] = double.IsFinite(change) ? change.ToString("G6", CultureInfo.InvariantCulture) : "null";
         }
 
-        return FormattableString.Invariant(
-            $"\"index\": {Index}, \"time\": {Time}, \"iterations\": {Iterations}, \"photon_frames\": {PhotonFrames}, \"changes_m\": [{string.Join(", ", changes)}], \"checksum\": {Checksum}");
+        return string.Create(
+            CultureInfo.InvariantCulture,
+            $"\"index\": {Index}, \"time\": {Time}, \"iterations\": {Iterations}, \"photon_frames\": {PhotonFrames}, "
+            + $"\"changes_m\": [{string.Join(", ", changes)}], \"checksum\": {Checksum}");
     }
 }

@@ -101,6 +101,7 @@ internal sealed class MapWriter : IDisposable
         double seconds = EarlierSeconds + Stopwatch.GetElapsedTime(startTicks).TotalSeconds;
         journal.Write(Encoding.ASCII.GetBytes(FormattableString.Invariant($"{{{map.ToJsonMembers()}, \"seconds\": {seconds}}}\n")));
         maps.Add(map);
-        profiler?.Add(new TraceSpan(Stage.Write, map.Index / range.Rate, 0, ChromeTrace.WriterThread, ticks, Stopwatch.GetTimestamp()), 2.0 * sizeof(float) * depth.Length);
+        var span = new TraceSpan(Stage.Write, map.Index / range.Rate, 0, ChromeTrace.WriterThread, ticks, Stopwatch.GetTimestamp());
+        profiler?.Add(span, 2.0 * sizeof(float) * depth.Length);
     }
 }

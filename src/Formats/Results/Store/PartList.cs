@@ -8,7 +8,7 @@ internal sealed class PartList
     private const int MostProblemsShown = 8;
     private const string IncompleteNote = "The merged result is itself only a part:";
 
-    /// <summary>Takes the folders in any order. The error names every problem, so that one round of resubmitting mends them all.</summary>
+    /// <summary>Takes the folders in any order. The error names every problem, so that one round of reruns mends them all.</summary>
     public PartList(IEnumerable<string> folders)
     {
         List<(string Folder, RunRecord Run)> parts = [];
@@ -45,7 +45,8 @@ internal sealed class PartList
     {
         Range = Range,
         Seconds = Parts.Sum(part => part.Run.Seconds),
-        Stages = Parts.SelectMany(part => part.Run.Stages).AggregateBy(stage => stage.Key, 0.0, (sum, stage) => sum + stage.Value).ToDictionary(),
+        Stages = Parts.SelectMany(part => part.Run.Stages)
+            .AggregateBy(stage => stage.Key, 0.0, (sum, stage) => sum + stage.Value).ToDictionary(),
         Formats = [],
         Files = [],
         Maps = [],
@@ -59,14 +60,19 @@ internal sealed class PartList
     /// <summary>What the parts warned of, and what the joining adds.</summary>
     public IEnumerable<string> Warnings()
     {
-        List<string> warnings = [.. Parts.SelectMany(part => part.Run.Warnings).Distinct().Where(warning => !warning.StartsWith(IncompleteNote, StringComparison.Ordinal))];
-        string[] makers = [.. Parts.GroupBy(part => part.Run.Maker).Select(group => $"guides {string.Join(", ", group.Select(part => part.Run.Range))} from {group.Key}")];
+        IEnumerable<string> ofParts = Parts.SelectMany(part => part.Run.Warnings).Distinct();
+        List<string> warnings = [.. ofParts.Where(warning => !warning.StartsWith(IncompleteNote, StringComparison.Ordinal))];
+        var rangesByMaker = Parts.GroupBy(part => part.Run.Maker, part => part.Run.Range);
+        string[] makers = [.. rangesByMaker.Select(ranges => $"guides {string.Join(", ", ranges)} from {ranges.Key}")];
         if (makers.Length > 1)
         {
-            warnings.Add($"The parts come from different hardware or releases, so depth may differ slightly from a single run's: {string.Join("; ", makers)}.");
+            warnings.Add(
+                "The parts come from different hardware or releases, so depth may differ slightly from a single run's: "
+                + $"{string.Join("; ", makers)}.");
         }
 
-        string[] absent = [.. new[] { Range with { Start = 0, End = Range.Start }, Range with { Start = Range.End, End = Range.Guides } }.Where(end => end.IsValid).Select(end => $"--frames {end}")];
+        MapRange[] ends = [Range with { Start = 0, End = Range.Start }, Range with { Start = Range.End, End = Range.Guides }];
+        string[] absent = [.. ends.Where(end => end.IsValid).Select(end => $"--frames {end}")];
         if (absent.Length > 0)
         {
             warnings.Add($"{IncompleteNote} there is a gap at {string.Join(" and ", absent)}, which no part has.");
@@ -88,7 +94,8 @@ internal sealed class PartList
                 part.ReadConfidence(map, confidence);
                 if (Fingerprint.OfMap(depth, confidence) != run.Maps[map].Checksum || run.Maps[map].Index != run.Range.FirstMap + map)
                 {
-                    throw new InvalidInputException($"Map {map} of {folder} has been damaged or changed since it was made. Reconstruct that part again, with --force.");
+                    throw new InvalidInputException(
+                        $"Map {map} of {folder} has been damaged or changed since it was made. Reconstruct that part again, with --force.");
                 }
 
                 writer.Append(run.Maps[map], depth, confidence);
@@ -115,7 +122,8 @@ internal sealed class PartList
             }
             else if (run.Range.Start < reached)
             {
-                yield return $"Overlap of {before.Folder} and {folder}: both have --frames {run.Range.Start}:{Math.Min(reached, run.Range.End)}.";
+                int overlapEnd = Math.Min(reached, run.Range.End);
+                yield return $"Overlap of {before.Folder} and {folder}: both have --frames {run.Range.Start}:{overlapEnd}.";
             }
 
             before = run.Range.End > reached ? (folder, run) : before;

@@ -10,7 +10,7 @@ namespace SpadFast.Formats.Results;
 internal sealed class ResultFolder : IDisposable
 {
     public const string WorkName = ".spadfast-unfinished";
-    private const string LockName = ".spadfast-lock";
+    private const string LockName = ".spadfast-lock", PlanName = "plan.json";
 
     // Waiting for the disk would be most of a short run, and is nothing to a long one.
     private const double SyncAfterSeconds = 5;
@@ -55,7 +55,7 @@ internal sealed class ResultFolder : IDisposable
     public string Root { get; }
 
     /// <summary>The run record as it was before the first map, for --resume.</summary>
-    public string PlanPath => Path.Combine(Work, "plan.json");
+    public string PlanPath => Path.Combine(Work, PlanName);
 
     public string JournalPath => Path.Combine(Work, "maps.jsonl");
 
@@ -71,6 +71,10 @@ internal sealed class ResultFolder : IDisposable
     private string ReadyPath => Path.Combine(Work, "ready.json");
 
     private string RecordPath => Path.Combine(Root, RunRecord.FileName);
+
+    /// <summary>The run that --resume would meet in a folder, finished or not. It takes no lock and changes nothing.</summary>
+    public static RunRecord? Peek(string folder) =>
+        TryRead(Path.Combine(folder, WorkName, PlanName)) ?? TryRead(Path.Combine(folder, RunRecord.FileName));
 
     public string Staged(string name) => Path.Combine(Staging, name);
 
@@ -89,12 +93,15 @@ internal sealed class ResultFolder : IDisposable
             bool wantsFolder = !Path.HasExtension(name);
             if (wantsFolder ? File.Exists(path) : Directory.Exists(path))
             {
-                throw new InvalidInputException($"{path} is in the way of the result's {(wantsFolder ? "folder" : "file")} of that name. Move it, or give -o another folder.");
+                string kind = wantsFolder ? "folder" : "file";
+                throw new InvalidInputException(
+                    $"{path} is in the way of the result's {kind} of that name. Move it, or give -o another folder.");
             }
 
             if (!force && Path.Exists(path))
             {
-                throw new InvalidInputException($"{Root} already holds {(File.Exists(RecordPath) ? "a result" : name)}. Add --force to replace it, or give -o another folder.");
+                string held = File.Exists(RecordPath) ? "a result" : name;
+                throw new InvalidInputException($"{Root} already holds {held}. Add --force to replace it, or give -o another folder.");
             }
         }
     }
@@ -106,7 +113,8 @@ internal sealed class ResultFolder : IDisposable
         var drive = full.StartsWith(@"\\", StringComparison.Ordinal) ? null : new DriveInfo(full);
         if (drive is { TotalSize: > 0 } && drive.TotalFreeSpace < bytes)
         {
-            throw new IOException($"No space: the result needs {bytes / 1e6:0.#} MB, and the disk of {Root} has {drive.TotalFreeSpace / 1e6:0.#} MB free.");
+            throw new IOException(
+                $"No space: the result needs {bytes / 1e6:0.#} MB, and the disk of {Root} has {drive.TotalFreeSpace / 1e6:0.#} MB free.");
         }
     }
 
@@ -195,8 +203,11 @@ internal sealed class ResultFolder : IDisposable
         }
     }
 
-    private string[] StagedNames() =>
-        [.. Directory.EnumerateFiles(Staging, "*", SearchOption.AllDirectories).Select(path => Path.GetRelativePath(Staging, path).Replace('\\', '/')).Order(StringComparer.Ordinal)];
+    private string[] StagedNames()
+    {
+        IEnumerable<string> paths = Directory.EnumerateFiles(Staging, "*", SearchOption.AllDirectories);
+        return [.. paths.Select(path => Path.GetRelativePath(Staging, path).Replace('\\', '/')).Order(StringComparer.Ordinal)];
+    }
 
     // Each step can be repeated, so a crash anywhere in here is mended by running it again.
     private void MoveIntoPlace()

@@ -17,7 +17,10 @@ internal static class ResultNames
     public static bool IsOurs(string name) => name.Split('/') switch
     {
         [string file] => All.Contains(file),
-        [string folder, string file] => All.Contains(folder) && file.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '.') && !file.StartsWith('.'),
+        [string folder, string file] => All.Contains(folder) && IsPlain(file),
         _ => false,
     };
+
+    private static bool IsPlain(string file) =>
+        !file.StartsWith('.') && file.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '_' or '.');
 }

@@ -25,8 +25,11 @@ internal static class Resumption
         RunRecord? unfinished = folder.Unfinished();
         if (!resume)
         {
-            return unfinished is not null && !force && JournalLine.ReadAll(folder.JournalPath) is [.., { Seconds: > MostSecondsToDiscard }] lines
-                ? throw new InvalidInputException($"{folder.Root} holds {lines.Count} maps of a run that did not finish. Add --resume to go on with it, or --force to start again.")
+            List<JournalLine> lines = unfinished is null || force ? [] : JournalLine.ReadAll(folder.JournalPath);
+            return lines is [.., { Seconds: > MostSecondsToDiscard }]
+                ? throw new InvalidInputException(
+                    $"{folder.Root} holds {lines.Count} maps of a run that did not finish. "
+                    + "Add --resume to go on with it, or --force to start again.")
                 : Inheritance.Nothing;
         }
 
@@ -43,7 +46,8 @@ internal static class Resumption
 
         return !force && (unfinished ?? finished) is { } other
             ? throw new InvalidInputException(
-                $"Cannot resume in {folder.Root}, whose run differs from this one: {string.Join("; ", Differences(other, plan))}. Add --force to start again.")
+                $"Cannot resume in {folder.Root}, whose run differs from this one: {string.Join("; ", Differences(other, plan))}. "
+                + "Add --force to start again.")
             : Inheritance.Nothing;
     }
 

@@ -56,6 +56,9 @@ internal sealed record RunRecord
     /// <summary>What must be the same for two runs to give the same bits, besides their settings.</summary>
     public string Maker => $"{Backend}, {VectorBits}-bit vectors, SpadFast {Release}";
 
+    /// <summary>learned, guided or hvsr.</summary>
+    public string? Prior => Settings["prior"]?.ToString();
+
     public static RunRecord Read(string path) => Parse(File.ReadAllText(path), path);
 
     /// <summary>The path is for messages.</summary>
@@ -67,7 +70,8 @@ internal sealed record RunRecord
             int version = (int)json.Need("version");
             return version == FormatVersion
                 ? FromJson(json)
-                : throw new InvalidInputException($"{path} has format version {version}, and this SpadFast reads version {FormatVersion}. Update SpadFast.");
+                : throw new InvalidInputException(
+                    $"{path} has format version {version}, and this SpadFast reads version {FormatVersion}. Update SpadFast.");
         }
         catch (Exception exception) when (JsonText.IsMalformed(exception))
         {
@@ -146,8 +150,14 @@ internal sealed record RunRecord
     private static IEnumerable<string> Differences(JsonObject ours, JsonObject theirs) =>
         from key in ours.Select(pair => pair.Key).Union(theirs.Select(pair => pair.Key))
         let values = (Ours: Comparable(ours[key]), Theirs: Comparable(theirs[key]))
-        where values.Ours != values.Theirs
+        where values.Ours != values.Theirs && !IsNewAndUnused(key, ours, theirs) && !IsNewAndUnused(key, theirs, ours)
         select $"{key}: {values.Ours} against {values.Theirs}";
+
+    // An earlier release did not record a key that it did not have, and behaved as a run that leaves the key off.
+    private static bool IsNewAndUnused(string key, JsonObject earlier, JsonObject later) => !earlier.ContainsKey(key) && IsOff(later[key]);
+
+    private static bool IsOff(JsonNode? value) =>
+        value is JsonArray items ? items.All(IsOff) : value is null || JsonText.Format(value) is "false" or "0";
 
     private static string Comparable(JsonNode? value)
     {
@@ -185,7 +195,8 @@ internal sealed record RunRecord
             Files = Texts(json.Need("files")),
             Maps = [.. json.Need("maps").AsArray().OfType<JsonNode>().Select(MapRecord.FromJson)],
         };
-        bool sound = record.Range.IsValid && record.Range.Count == (int)shape.Need(0) && record.Width > 0 && record.Height > 0 && (long)record.Width * record.Height <= int.MaxValue / sizeof(float);
+        bool sound = record.Range.IsValid && record.Range.Count == (int)shape.Need(0)
+            && record.Width > 0 && record.Height > 0 && (long)record.Width * record.Height <= int.MaxValue / sizeof(float);
         return sound ? record : throw new FormatException("its shape, frames, guides and rate disagree.");
     }
 

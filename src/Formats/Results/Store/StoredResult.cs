@@ -38,8 +38,9 @@ internal sealed class StoredResult : IDisposable
         string path = Path.Combine(folder, RunRecord.FileName);
         if (!File.Exists(path))
         {
+            bool unfinished = Directory.Exists(Path.Combine(folder, ResultFolder.WorkName));
             throw new InvalidInputException(
-                Directory.Exists(Path.Combine(folder, ResultFolder.WorkName)) ? $"{folder} holds a run that has not finished. Wait for it, or run it again with --resume."
+                unfinished ? $"{folder} holds a run that has not finished. Wait for it, or run it again with --resume."
                 : Path.Exists(folder) ? $"{folder} is not a result: it has no {RunRecord.FileName}. Give the folder that reconstruct wrote."
                 : $"{folder} does not exist.");
         }
@@ -47,7 +48,8 @@ internal sealed class StoredResult : IDisposable
         RunRecord run = RunRecord.Read(path);
         return run.Maps.Count == run.Range.Count
             ? new StoredResult(folder, run)
-            : throw new InvalidInputException($"{path} lists {run.Maps.Count} maps, but its shape has {run.Range.Count}. Reconstruct again.");
+            : throw new InvalidInputException(
+                $"{path} lists {run.Maps.Count} maps, but its shape has {run.Range.Count}. Reconstruct again.");
     }
 
     public void ReadDepth(int map, Span<float> depthMetres) => depth.Read(map, depthMetres);
