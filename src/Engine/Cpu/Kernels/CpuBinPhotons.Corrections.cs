@@ -5,11 +5,42 @@ using static SpadFast.Engine.Cpu.LaneMath;
 
 namespace SpadFast.Engine.Cpu.Kernels;
 
-/// <summary>This part sums a pixel's events, corrects them, and measures its background. Lanes are bins.</summary>
+/// <summary>This part sums each pixel's events, corrects them, and measures its background. Lanes are bins.</summary>
 internal static unsafe partial class CpuBinPhotons<T>
 {
     [MethodImpl(Hot)]
-    private static void Finish(in BinPhotons a, nint pixel, float earlyPhotons, float* gains)
+    private static void Finish(in BinPhotons a, nint first, int count, PixelList* lists, float* gains)
+    {
+        bool corrects = a.PulsesPerFrame > 0 || a.Timings is not null || a.BinGains is not null || a.Fixed.Bins > 0;
+        for (int index = 0; index < count; index++)
+        {
+            SumEvents(a, first + index);
+            if (corrects)
+            {
+                Correct(a, first + index, lists[index].EarlyPhotons, gains);
+            }
+        }
+
+        if (corrects)
+        {
+            return;
+        }
+
+        ClippedMean* levels = stackalloc ClippedMean[Block];
+        Histograms<T>.Backgrounds(a.Totals + (first * a.BinStride), a.BinStride, count, a.Bins, noiseGain: 1, levels);
+        for (int index = 0; index < count; index++)
+        {
+            PixelFacts* facts = a.Facts + first + index;
+            (facts->Photons, facts->Background) = (levels[index].Total, PerFrame(levels[index].Mean, facts->Exposure));
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static float PerFrame(float photons, float frames) => frames > 0 ? photons / frames : 0;
+
+    /// <summary>Fills the pixel's totals, and its facts but for the photons and the background.</summary>
+    [MethodImpl(Inline)]
+    private static void SumEvents(in BinPhotons a, nint pixel)
     {
         float* totals = a.Totals + (pixel * a.BinStride);
         for (int bin = 0; bin < a.BinStride; bin += T.Count)
@@ -31,24 +62,22 @@ internal static unsafe partial class CpuBinPhotons<T>
             facts.Exposure += a.Exposures[(pixel * a.Slices) + slice];
         }
 
-        float background;
-        if (a.PulsesPerFrame > 0 || a.Timings is not null || a.BinGains is not null || a.Fixed.Bins > 0)
-        {
-            float highestGain = FindGains(a, pixel, totals, earlyPhotons, ref facts, gains);
-            for (PhotonEvent* next = events; next < end; next++)
-            {
-                next->Photons *= gains[next->Bin];
-            }
-
-            background = CorrectTotals(a, pixel, totals, gains, MathF.Sqrt(highestGain), ref facts);
-        }
-        else
-        {
-            background = Histograms<T>.Background(totals, a.Bins, 1, out facts.Photons);
-        }
-
-        facts.Background = facts.Exposure > 0 ? background / facts.Exposure : 0;
         a.Facts[pixel] = facts;
+    }
+
+    [MethodImpl(Hot)]
+    private static void Correct(in BinPhotons a, nint pixel, float earlyPhotons, float* gains)
+    {
+        ref PixelFacts facts = ref a.Facts[pixel];
+        float* totals = a.Totals + (pixel * a.BinStride);
+        int* starts = a.Starts + (pixel * (a.Slices + 1));
+        float highestGain = FindGains(a, pixel, totals, earlyPhotons, ref facts, gains);
+        for (PhotonEvent* next = a.Events + starts[0], end = a.Events + starts[a.Slices]; next < end; next++)
+        {
+            next->Photons *= gains[next->Bin];
+        }
+
+        facts.Background = PerFrame(CorrectTotals(a, pixel, totals, gains, MathF.Sqrt(highestGain), ref facts), facts.Exposure);
     }
 
     /// <summary>Gives each bin its gain, or 0 if it is not used, and returns the highest for pile-up.</summary>
@@ -122,7 +151,7 @@ internal static unsafe partial class CpuBinPhotons<T>
         }
 
         facts.Photons = T.Sum(photons);
-        float background = Histograms<T>.Background(totals, a.Bins, noiseGain, out _);
+        float background = Histograms<T>.Background(totals, a.Bins, noiseGain);
         for (int bin = 0; bin < a.BinStride; bin += T.Count)
         {
             T unused = T.IfLess(T.Indices + bin, a.Bins, background, 0f);

@@ -55,8 +55,9 @@ internal static unsafe partial class CpuBinPhotons<T>
         for (int index = 0; index < count; index++)
         {
             a.Starts[((first + index) * (nint)(a.Slices + 1)) + a.Slices] = lists[index].End;
-            Finish(a, first + index, lists[index].EarlyPhotons, gains);
         }
+
+        Finish(a, first, count, lists, gains);
     }
 
     /// <summary>The room for the events of all pixels before this one.</summary>

@@ -4,7 +4,7 @@ using static SpadFast.Engine.Cpu.LaneMath;
 
 namespace SpadFast.Engine.Cpu.Kernels;
 
-/// <summary>An item is a run of cells. Lanes are slots.</summary>
+/// <summary>An item is a run of cells. Lanes are first a cell's slots, and then the run's cells.</summary>
 internal static unsafe class CpuFindPeaks<T>
     where T : unmanaged, ILanes<T>
 {
@@ -16,26 +16,36 @@ internal static unsafe class CpuFindPeaks<T>
     private static void Cells(in FindPeaks a, int item, NativeBuffer scratch)
     {
         int count = a.Slots.Size->Count, stride = a.Slots.Size->Stride;
-        float* binOfSlot = a.Slots.BinOfSlot;
-        for (nint cell = item * RunCells; cell < Math.Min((item + 1) * RunCells, a.Cells); cell++)
+        int first = item * RunCells, cells = Math.Min(RunCells, a.Cells - first);
+        float* binOfSlot = a.Slots.BinOfSlot, values = a.Volume + ((nint)first * stride);
+        int* tops = scratch.Get<int>(5 * RunCells);
+        float* bins = (float*)tops + RunCells, befores = bins + RunCells, heights = befores + RunCells, afters = heights + RunCells;
+        for (nint cell = 0; cell < cells; cell++)
         {
-            float* values = a.Volume + (cell * stride);
-            int top = Histograms<T>.HighestSlot(values, a.Gains, count);
-            float bin = binOfSlot[top], at = float.MaxNative(values[top], 0);
-            float before = top > 0 && binOfSlot[top - 1] == bin - 1 ? float.MaxNative(values[top - 1], 0) : -1;
-            float after = top < count - 1 && binOfSlot[top + 1] == bin + 1 ? float.MaxNative(values[top + 1], 0) : -1;
-            float fraction = before < 0 || after < 0 ? 0
-                : a.CentreOfMass != 0 ? (after - before) / (before + at + after + 1e-30f)
-                : Parabola(before, at, after);
-            a.Depth[cell] = bin + fraction;
+            tops[cell] = Histograms<T>.HighestSlot(values + (cell * stride), a.Gains, count);
+        }
+
+        for (nint cell = 0; cell < cells; cell++, values += stride)
+        {
+            // A peak that lacks a neighbour gets its own value three times, and so stays on its bin.
+            int top = tops[cell], step = top > 0 && top < count - 1 && binOfSlot[top + 1] - binOfSlot[top - 1] == 2 ? 1 : 0;
+            (befores[cell], heights[cell], afters[cell]) = (values[top - step], values[top], values[top + step]);
+            bins[cell] = binOfSlot[top];
+        }
+
+        for (int cell = 0; cell < cells; cell += T.Count)
+        {
+            T before = T.Max(T.Load(befores + cell), 0f), at = T.Max(T.Load(heights + cell), 0f), after = T.Max(T.Load(afters + cell), 0f);
+            T fraction = a.CentreOfMass != 0 ? (after - before) / (before + at + after + 1e-30f) : Parabola(before, at, after);
+            StoreUpTo(a.Depth + first + cell, T.Load(bins + cell) + fraction, cells - cell);
         }
     }
 
     [MethodImpl(Inline)]
-    private static float Parabola(float before, float at, float after)
+    private static T Parabola(T before, T at, T after)
     {
-        float floor = (0.02f * at) + 1e-30f, inverse = 1 / (at + floor);
-        float fall = -MathF.Log((before + floor) * inverse), drop = -MathF.Log((after + floor) * inverse);
-        return float.ClampNative(0.5f * (fall - drop) / float.MaxNative(fall + drop, 1e-6f), -1, 1);
+        T floor = (0.02f * at) + 1e-30f, inverse = 1f / (at + floor);
+        T fall = 0f - T.Log((before + floor) * inverse), drop = 0f - T.Log((after + floor) * inverse);
+        return Clamp<T>(0.5f * (fall - drop) / T.Max(fall + drop, 1e-6f), -1f, 1f);
     }
 }

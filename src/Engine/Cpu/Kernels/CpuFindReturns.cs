@@ -78,7 +78,7 @@ internal static unsafe class CpuFindReturns<T>
 
     [MethodImpl(Hot)]
     private static void TestSum(in FindReturns a, float* counts, float sigmas, float* leads) =>
-        Test(counts, a.Bins, 1, Bar(Histograms<T>.Background(counts, a.Bins, 1, out _), sigmas), leads);
+        Test(counts, a.Bins, 1, Bar(Histograms<T>.Background(counts, a.Bins, 1), sigmas), leads);
 
     /// <summary>Nothing may be read before the counts. So leads[k] is that of bin k + 1, and bin 0's follows the last vector.</summary>
     [MethodImpl(Inline)]

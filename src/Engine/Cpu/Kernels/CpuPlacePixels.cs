@@ -19,7 +19,7 @@ internal static unsafe class CpuPlacePixels<T>
         void Read(float* plane, out T upperLeft, out T upperRight, out T lowerLeft, out T lowerRight);
     }
 
-    private static uint AllLanes => (1u << T.Count) - 1;
+    private static uint AllLanes { [MethodImpl(Inline)] get => (1u << T.Count) - 1; }
 
     public static void Run(in PlacePixels operation, WorkerPool pool)
     {

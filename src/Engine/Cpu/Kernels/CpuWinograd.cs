@@ -19,7 +19,11 @@ internal static unsafe class CpuWinograd<T>
     private const int Margin = 16, LineFloats = ItemWidth + (2 * Margin);
 
     /// <summary>1 in even lanes, and -1 in odd ones.</summary>
-    private static T Signs => T.MultiplyAdd(T.Floor(T.Indices * 0.5f), 4f, T.MultiplyAdd(T.Indices, -2f, 1f));
+    private static T Signs
+    {
+        [MethodImpl(Inline)]
+        get => T.MultiplyAdd(T.Floor(T.Indices * 0.5f), 4f, T.MultiplyAdd(T.Indices, -2f, 1f));
+    }
 
     public static void Run(in Convolve operation, WorkerPool pool)
     {

@@ -11,10 +11,10 @@ namespace SpadFast.Engine.Cpu.Kernels;
 internal static unsafe class PlaneRows<T>
     where T : unmanaged, ILanes<T>
 {
-    private static T Halves => T.Floor(T.Indices * 0.5f);
+    private static T Halves { [MethodImpl(Inline)] get => T.Floor(T.Indices * 0.5f); }
 
     /// <summary>-1 in even lanes, and 1 in odd ones.</summary>
-    private static T Sides => T.MultiplyAdd(Halves, -4f, T.MultiplyAdd(T.Indices, 2f, -1f));
+    private static T Sides { [MethodImpl(Inline)] get => T.MultiplyAdd(Halves, -4f, T.MultiplyAdd(T.Indices, 2f, -1f)); }
 
     [MethodImpl(Inline)]
     public static float* RowOf(float* plane, PlaneRead* read, int y) =>

@@ -25,7 +25,8 @@ internal static unsafe class Products<T>
     public static int Cells => 2 * T.Count;
 
     /// <summary>Outputs that are summed at once. Sixteen sums and their operands need the 32 registers of AVX-512.</summary>
-    public static int Together => T.Count == 16 ? 8 : 4;
+    /// <remarks>Compiled ahead of time it would stay a call, and a call makes the sums spill from their registers.</remarks>
+    public static int Together { [MethodImpl(Inline)] get => T.Count == 16 ? 8 : 4; }
 
     /// <summary>With the weights of a 1 x 1 <see cref="Convolve"/>.</summary>
     public static void Multiply(in Product product) => Sum<Shared>(product);
@@ -61,7 +62,9 @@ internal static unsafe class Products<T>
 
                 T r0 = l0, r1 = l1, r2 = l2, r3 = l3, r4 = l4, r5 = l5, r6 = l6, r7 = l7;
                 float* line = a.Inputs + x, end = weights + (a.Channels * channelFloats);
-                do
+
+                // After a loop that must run once, the compiler keeps a second copy of every sum, and runs out of registers.
+                while (weights < end)
                 {
                     T left = T.Load(line), right = T.Load(line + T.Count);
                     Add(left, right, Weight<TKind>(weights, 0), ref l0, ref r0);
@@ -79,7 +82,6 @@ internal static unsafe class Products<T>
                     line += pitch;
                     weights += channelFloats;
                 }
-                while (weights < end);
 
                 nint step = a.TargetPitch, at = ((nint)output * step) + x;
                 float* target = a.Target, addend = paired ? null : a.Addend;
