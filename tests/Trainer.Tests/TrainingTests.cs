@@ -24,6 +24,28 @@ public sealed class TrainingTests : IDisposable
     }
 
     [Fact]
+    public void A_run_from_given_weights_stays_near_them_and_takes_no_other_runs_checkpoint()
+    {
+        string start = Path.Combine(root, "start.f16");
+        File.WriteAllBytes(start, LearnedWeights.ToFile(LearnedWeights.Shipped()));
+        Assert.True(Moved(Train("one", stopAfter: 6)) > 0.1f);
+        Assert.InRange(Moved(Train("one", stopAfter: 6, start)), 1e-6f, 0.01f);
+
+        static float Moved(byte[] file) =>
+            LearnedWeights.FromFile(file).Zip(LearnedWeights.Shipped(), (one, other) => Math.Abs(one - other)).Max();
+    }
+
+    [Theory]
+    [InlineData("short.f16", "has 10 bytes")]
+    [InlineData(Training.WeightsFile, "would overwrite")]
+    public void Weights_that_cannot_be_started_from_are_refused(string name, string message)
+    {
+        var options = new TrainingOptions { Folder = root, StartFrom = Path.Combine(root, name) };
+        File.WriteAllBytes(options.StartFrom, new byte[10]);
+        Assert.Contains(message, Assert.Throws<InvalidInputException>(() => Training.ReadStart(options)).Message);
+    }
+
+    [Fact]
     public void A_few_steps_on_one_batch_lower_its_loss()
     {
         Example example = FewScenes.Examples.First(each => each.Refinements == 2);
@@ -89,10 +111,11 @@ public sealed class TrainingTests : IDisposable
         return Losses.Of(design, network.Run(design, batch.Returns, batch.Tones), batch).Loss;
     }
 
-    private byte[] Train(string name, int stopAfter)
+    private byte[] Train(string name, int stopAfter, string? start = null)
     {
         string folder = Directory.CreateDirectory(Path.Combine(root, name)).FullName;
-        Training.Run(new TrainingOptions { Folder = folder, Steps = 6, StopAfter = stopAfter }, FewScenes.Examples, TextWriter.Null);
+        var options = new TrainingOptions { Folder = folder, Steps = 6, StopAfter = stopAfter, StartFrom = start };
+        Training.Run(options, FewScenes.Examples, TextWriter.Null);
         return File.ReadAllBytes(Path.Combine(folder, Training.WeightsFile));
     }
 }

@@ -13,6 +13,7 @@ if (args.Contains("--help") || args.Contains("-h"))
 try
 {
     TrainingOptions options = TrainingOptions.Parse(args);
+    Training.ReadStart(options); // A bad file is refused before the data takes minutes to make.
     Libtorch.Load();
     Training.Run(options, ExampleStore.MakeOrRead(options, Console.Out), Console.Out);
     return 0;

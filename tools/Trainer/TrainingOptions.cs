@@ -19,6 +19,9 @@ internal sealed record TrainingOptions
 
     public int Threads { get; init; } = 1;
 
+    /// <summary>A file of weights to train further. Null starts from random ones.</summary>
+    public string? StartFrom { get; init; }
+
     public string Usage => $"""
         Usage: ./build.sh train [ARGUMENTS]
 
@@ -30,6 +33,7 @@ internal sealed record TrainingOptions
           --scenes N       Scenes to film, of up to three maps each ({Scenes})
           --steps N        Steps of training ({Steps})
           --stop-after N   Stop at this step, to go on later
+          --start FILE     Train these weights further, instead of random ones
           --threads N      CPU threads ({Threads})
         """;
 
@@ -50,6 +54,7 @@ internal sealed record TrainingOptions
                 "--scenes" => options with { Scenes = Number(1) },
                 "--steps" => options with { Steps = Number(1) },
                 "--stop-after" => options with { StopAfter = Number(0) },
+                "--start" => options with { StartFrom = Text() },
                 "--threads" => options with { Threads = Number(1) },
                 _ => throw new InvalidInputException($"There is no argument '{flag}'. --help lists them."),
             };

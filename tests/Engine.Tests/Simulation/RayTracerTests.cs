@@ -44,5 +44,15 @@ public sealed class RayTracerTests
         Assert.Equal(Light(shadows: false, -0.5f), Light(shadows: true, -0.5f));
     }
 
+    [Fact]
+    public void A_laser_beside_the_camera_leaves_a_shadow_at_the_walls_own_range()
+    {
+        Sight Look(float asideMetres, float x) =>
+            new RayTracer(Of(Wall, Ball) with { Laser = new Vector3(asideMetres, 0, 0) }, 0).Look(x, 0, lit: false);
+        Assert.InRange(Look(-2, 0.5f).Reflectivity, 0, 0.1 * Look(0, 0.5f).Reflectivity);
+        Assert.Equal(Look(0, 0.5f).RangeMetres, Look(-2, 0.5f).RangeMetres);
+        Assert.Equal(Look(0, -0.5f), Look(-2, -0.5f));
+    }
+
     private static World Of(params Piece[] pieces) => new([new Body(Still, pieces)], Still);
 }

@@ -17,6 +17,7 @@ internal sealed class ExampleMaker
     private readonly Shoot shoot;
     private readonly RandomArray array;
     private readonly RangeBins bins;
+    private readonly LaserSpot? spot;
 
     public ExampleMaker(int seed, int scene)
     {
@@ -25,6 +26,7 @@ internal sealed class ExampleMaker
         shoot = new Shoot(dice);
         array = new RandomArray(dice, shoot);
         bins = RangeBins.Of(array.Sensor);
+        spot = shoot.SpotPixels > 0 ? new LaserSpot(array, shoot.SpotPixels / shoot.GuideRatio) : null;
         Capture = Film();
     }
 
@@ -153,7 +155,8 @@ internal sealed class ExampleMaker
 
     private float Truth(Shoot.View view, float column, float row)
     {
-        float depth = (float)((view.Look(column, row).RangeMetres - bins.OffsetMetres) / bins.WidthMetres);
+        float metres = array.StrongScreenMetres ?? spot?.RangeMetres(view, column, row) ?? view.Look(column, row).RangeMetres;
+        float depth = (float)((metres - bins.OffsetMetres) / bins.WidthMetres);
         return depth > -1 && depth < bins.Count ? depth : float.NaN;
     }
 }

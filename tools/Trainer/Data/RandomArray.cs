@@ -21,14 +21,24 @@ internal sealed class RandomArray
     private readonly float falloff, slantLoss, blurPixels, aperture, signalPerFrame, backgroundPerBin, meanReturn;
     private readonly int raysAlong;
 
+    /// <summary>A net or pane before the whole scene, which the camera does not see. Its strength is in mean returns, or 0.</summary>
+    private readonly (float Metres, float Strength) screen;
+
     public RandomArray(Dice dice, Shoot shoot)
     {
         (this.dice, this.shoot) = (dice, shoot);
-        (falloff, slantLoss) = (dice.OneOf(0f, 0f, 1f, 2f, 2f), dice.OneOf(0f, 0.7f, 0.9f));
+        (falloff, slantLoss) = (dice.OneOf(0f, 0f, 1f, 2f, 2f), dice.OneOf(shoot.GuideIsLaserLight ? 0.97f : 0, 0.7f, 0.9f));
         Sight[] survey = Survey(shoot);
         meanReturn = Math.Max(survey.Average(Returned), 0.2f * survey.Max(Returned) * survey.Count(Exists) / survey.Length);
         meanReturn = Math.Max(meanReturn, 1e-3f);
-        Sensor = Describe([.. survey.Where(Exists).Select(sight => sight.RangeMetres).DefaultIfEmpty(Places.BackMetres).Order()]);
+        float[] rangesMetres = [.. survey.Where(Exists).Select(sight => sight.RangeMetres).DefaultIfEmpty(Places.BackMetres).Order()];
+        if (dice.Chance(0.05))
+        {
+            screen = (rangesMetres[0] * dice.Between(0.15, 0.85), dice.Scale(0.15, 12));
+            rangesMetres[0] = screen.Metres;
+        }
+
+        Sensor = Describe(rangesMetres);
         ShapePulse();
 
         float photons = shoot.Side == 8 ? dice.Scale(60, 30000)
@@ -53,6 +63,9 @@ internal sealed class RandomArray
     }
 
     public SensorDescription Sensor { get; }
+
+    /// <summary>The screen's range, if it returns more light than the scene and so is the depth to report.</summary>
+    public float? StrongScreenMetres => screen.Strength > 1 ? screen.Metres : null;
 
     /// <summary>The chance, up to a factor, that laser light comes back.</summary>
     public float Returned(Sight sight) => !Exists(sight) ? 0
@@ -123,16 +136,22 @@ internal sealed class RandomArray
             Vector2 place = centre + (aperture * (inPixel - new Vector2(0.5f)));
             place += blurPixels > 0 ? blurPixels * new Vector2(dice.Normal(), dice.Normal()) : default;
             Sight sight = view.Look(place.X, place.Y);
-            double bin = ((sight.RangeMetres - Sensor.RangeOffsetMetres) / Sensor.BinWidthMetres) + pixels[pixel].LateBins;
-            if (bin > -PulseTop && bin < Sensor.Bins + PulseTop - 1)
+            AddPulse(sight.RangeMetres, perRay * Returned(sight), pixel, means);
+        }
+
+        AddPulse(screen.Metres, screen.Strength * signalPerFrame * pixels[pixel].Gain, pixel, means);
+    }
+
+    private void AddPulse(float metres, float photons, int pixel, float[] means)
+    {
+        double bin = ((metres - Sensor.RangeOffsetMetres) / Sensor.BinWidthMetres) + pixels[pixel].LateBins;
+        if (bin > -PulseTop && bin < Sensor.Bins + PulseTop - 1)
+        {
+            (int first, int phase) = Math.DivRem((int)Math.Round((bin + PulseLength - PulseTop) * Phases), Phases);
+            for (int tap = 0; tap < PulseLength; tap += Vector<float>.Count)
             {
-                (int first, int phase) = Math.DivRem((int)Math.Round((bin + PulseLength - PulseTop) * Phases), Phases);
-                float photons = perRay * Returned(sight);
-                for (int tap = 0; tap < PulseLength; tap += Vector<float>.Count)
-                {
-                    Vector<float> returned = photons * new Vector<float>(pulse, (phase * PulseLength) + tap);
-                    (new Vector<float>(means, first + tap) + returned).CopyTo(means, first + tap);
-                }
+                Vector<float> returned = photons * new Vector<float>(pulse, (phase * PulseLength) + tap);
+                (new Vector<float>(means, first + tap) + returned).CopyTo(means, first + tap);
             }
         }
     }

@@ -19,17 +19,16 @@ internal sealed class RandomCamera
         (this.dice, this.shoot) = (dice, shoot);
         seen = dice.Chance(0.025) ? new Shoot(dice) : shoot;
 
-        // Some rigs' guides are pictures of the laser's own light.
-        bool active = dice.Chance(0.06), broken = dice.Chance(0.03);
+        bool active = shoot.GuideIsLaserLight, broken = dice.Chance(0.03);
         light = active ? sight => new Vector3(array.Returned(sight)) : sight => sight.Colour;
         Format = new GuideFormat(GuideValue.Byte, active || dice.Chance(0.42) ? 1 : 3);
-        blurPixels = dice.Chance(0.8) ? dice.Between(0.3, 0.8) : dice.Scale(0.8, 2.5);
+        blurPixels = active ? shoot.SpotPixels : dice.Chance(0.8) ? dice.Between(0.3, 0.8) : dice.Scale(0.8, 2.5);
         shutterPeriods = shoot.Guides > 1 && dice.Chance(0.15) ? dice.Between(0.1, 0.6) : 0;
         flicker = dice.Chance(0.2) ? dice.Between(0, 0.07) : 0;
         gamma = active ? 1 : dice.Between(0.45, 1);
-        noise = broken ? dice.OneOf(0f, 1f, 60f) : active ? dice.Scale(3, 30) : dice.Chance(0.8) ? dice.Scale(0.7, 3) : dice.Scale(3, 14);
+        noise = broken ? dice.OneOf(0f, 1f, 60f) : active ? dice.Scale(1, 10) : dice.Chance(0.8) ? dice.Scale(0.7, 3) : dice.Scale(3, 14);
         exposure = broken ? 0 : dice.Chance(0.8) ? dice.Between(0.6, 1) : dice.Scale(0.15, 1.8);
-        speckle = dice.Chance(active ? 0.6 : 0.1) ? dice.Scale(0.05, 0.4) : 0;
+        speckle = active ? dice.Scale(0.08, 0.35) * blurPixels * 2 : dice.Chance(0.1) ? dice.Scale(0.05, 0.4) : 0;
         smoothsEdges = shutterPeriods > 0 || dice.Chance(0.7);
     }
 
@@ -42,7 +41,7 @@ internal sealed class RandomCamera
         white = white > 0 ? white : Math.Max(picture.Where((_, pixel) => pixel % 61 == 0).Max(Vector3.Sum) / 3, 1e-6f);
         for (int pixel = 0; speckle > 0 && pixel < picture.Length; pixel++)
         {
-            picture[pixel] *= Math.Max(1 + (speckle * dice.Normal()), 0);
+            picture[pixel] *= 1 + (speckle * dice.Normal());
         }
 
         Blur.Apply(picture, shoot.GuideSide, blurPixels);
@@ -52,7 +51,7 @@ internal sealed class RandomCamera
         var values = new byte[picture.Length * Format.Channels];
         for (int pixel = 0; pixel < picture.Length; pixel++)
         {
-            Vector3 levels = Vector3.Min(picture[pixel] * gain, Vector3.One) * Levels;
+            Vector3 levels = Vector3.Clamp(picture[pixel] * gain, Vector3.Zero, Vector3.One) * Levels;
             var shown = new Vector3(curve[(int)levels.X], curve[(int)levels.Y], curve[(int)levels.Z]);
             for (int channel = 0; channel < Format.Channels; channel++)
             {

@@ -17,13 +17,19 @@ internal static class Training
     /// <summary>The learning rate holds for this fraction of the steps, and then falls in a line to nothing.</summary>
     private const float SteadyFraction = 0.3f;
 
+    /// <summary>Trained weights go on at this fraction of the learning rate, so that they keep what they know.</summary>
+    private const float FurtherRate = 0.35f;
+
     public static void Run(TrainingOptions options, Example[] examples, TextWriter log)
     {
         torch.set_num_threads(options.Threads);
         using DisposeScope whole = torch.NewDisposeScope();
-        var network = new TorchNetwork(TorchNetwork.FirstWeights(new Dice(options.Seed, index: -1)));
+        byte[]? start = ReadStart(options);
+        var network = new TorchNetwork(
+            start is null ? TorchNetwork.FirstWeights(new Dice(options.Seed, index: -1)) : LearnedWeights.FromFile(start));
         var optimiser = new Optimiser(network);
-        string checkpoint = Path.Combine(options.Folder, $"seed-{options.Seed}-checkpoint.bin");
+        string origin = start is null ? "" : $"-from-{LearnedWeights.IdOf(start)}";
+        string checkpoint = Path.Combine(options.Folder, $"seed-{options.Seed}{origin}-checkpoint.bin");
         if (File.Exists(checkpoint))
         {
             Resume(optimiser, checkpoint);
@@ -41,7 +47,7 @@ internal static class Training
             NetworkDesign design = designs[batch.Refinements];
             (torch.Tensor loss, Scores score) = Losses.Of(design, network.Run(design, batch.Returns, batch.Tones), batch);
             loss.backward();
-            optimiser.Step(Rate(optimiser.Steps, options.Steps));
+            optimiser.Step(Rate(optimiser.Steps, options.Steps) * (start is null ? 1 : FurtherRate));
             scores.Add(score);
             if (optimiser.Steps % ReportSteps == 0 || optimiser.Steps == end)
             {
@@ -53,6 +59,26 @@ internal static class Training
                 clock.Restart();
             }
         }
+    }
+
+    /// <summary>The file of the weights to start from, if the options name one.</summary>
+    public static byte[]? ReadStart(TrainingOptions options)
+    {
+        if (options.StartFrom is not { } path)
+        {
+            return null;
+        }
+
+        if (Path.GetFullPath(path) == Path.GetFullPath(Path.Combine(options.Folder, WeightsFile)))
+        {
+            throw new InvalidInputException($"Training would overwrite {path}. Start from a copy, or choose another --folder.");
+        }
+
+        byte[] file = File.ReadAllBytes(path);
+        int bytes = sizeof(ushort) * LearnedWeights.Count;
+        return file.Length == bytes
+            ? file
+            : throw new InvalidInputException($"{path} has {file.Length} bytes, but this network's weights take {bytes}.");
     }
 
     private static void Resume(Optimiser optimiser, string checkpoint)

@@ -24,6 +24,9 @@ internal enum PlaceKind
 
     /// <summary>Panels that stand out a little from a wall and from each other: steps of a few bins or less.</summary>
     Relief,
+
+    /// <summary>A few round figures, seen from close by, before a wall.</summary>
+    Figures,
 }
 
 /// <summary>Makes a <see cref="World"/> whose back wall is about 5 m away.</summary>
@@ -99,10 +102,14 @@ internal sealed class Places(Dice dice, float spread, float pace)
         bool flat = kind == PlaceKind.CutOuts;
         float slant = dice.Chance(0.5) ? 0.25f : 0.75f;
         Quaternion turn = Quaternion.CreateFromYawPitchRoll(dice.Around(slant), dice.Around(0.7 * slant), dice.Around(0.5));
-        bool wallMatters = kind is PlaceKind.Gallery or PlaceKind.Relief;
+        bool wallMatters = kind is PlaceKind.Gallery or PlaceKind.Relief or PlaceKind.Figures;
         if (kind == PlaceKind.Relief)
         {
             Panels(turn);
+        }
+        else if (kind == PlaceKind.Figures)
+        {
+            Figures();
         }
 
         if (wallMatters || dice.Chance(0.88))
@@ -143,6 +150,17 @@ internal sealed class Places(Dice dice, float spread, float pace)
         }
 
         Add(new Motion(0.85f * BackMetres * Vector3.UnitZ, turn), [.. Enumerable.Range(0, dice.Whole(25, 60)).Select(Panel)]);
+    }
+
+    private void Figures()
+    {
+        for (int count = dice.Whole(2, 5); count > 0; count--)
+        {
+            float ahead = dice.Between(3, 4.4), reach = spread * ahead, metres = Math.Min(reach * dice.Scale(1, 2.6), 2.5f);
+            Vector3 feet = dice.Around(0.8 * reach, 0.5 * reach, 0) + new Vector3(0, 0.6f * metres, ahead);
+            var motion = new Motion(feet, things.Turn(0.3));
+            Add(dice.Chance(0.5) ? Moving(motion, flying: false) : motion, things.Creature(metres));
+        }
     }
 
     private void Scatter(int count, bool flat, float nearest)

@@ -9,6 +9,9 @@ internal sealed class RayTracer
 {
     private const int Lanes = 8;
 
+    /// <summary>The fraction of the laser's light that strays into its shadows.</summary>
+    private const float StrayLight = 0.06f;
+
     private readonly World world;
     private readonly Piece[] pieces;
 
@@ -61,6 +64,7 @@ internal sealed class RayTracer
         Vector3 colour = paint.At(place);
         float bump = paint.ReliefMetres > 0 ? paint.Bump(place) : 0;
         float reflectivity = Math.Min(paint.LaserBase + (paint.LaserGain * Vector3.Sum(colour) / 3), 1);
+        reflectivity *= world.Laser != Vector3.Zero && IsShaded(point, normal, world.Laser) ? StrayLight : 1;
         Vector3 seen = lit ? Light(paint, colour * (1 - (0.2f * bump)), point, normal, ray) : default;
         return new Sight(metres + (bump * paint.ReliefMetres), reflectivity, -Vector3.Dot(normal, ray), seen);
     }
@@ -74,10 +78,9 @@ internal sealed class RayTracer
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector3 Light(Paint paint, Vector3 colour, Vector3 point, Vector3 normal, Vector3 ray)
     {
-        float lampMetres = Vector3.Distance(lamp, point);
-        Vector3 toLamp = (lamp - point) / lampMetres;
+        Vector3 toLamp = (lamp - point) / Vector3.Distance(lamp, point);
         float direct = Math.Max(Vector3.Dot(normal, toLamp), 0);
-        if (direct > 0 && world.Shadows && Nearest(point + (0.004f * normal), toLamp, lampMetres).Index >= 0)
+        if (direct > 0 && world.Shadows && IsShaded(point, normal, lamp))
         {
             direct = 0;
         }
@@ -86,6 +89,13 @@ internal sealed class RayTracer
         float mirrored = direct * paint.Gloss > 0 ? Math.Max(Vector3.Dot(normal, Vector3.Normalize(toLamp - ray)), 0) : 0;
         float highlight = mirrored > 0.8f ? paint.Gloss * MathF.Pow(mirrored, 60) : 0;
         return (colour * (ambient + ((1 - world.Ambient) * 1.3f * direct))) + new Vector3(highlight);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsShaded(Vector3 point, Vector3 normal, Vector3 source)
+    {
+        float metres = Vector3.Distance(source, point);
+        return Nearest(point + (0.004f * normal), (source - point) / metres, metres).Index >= 0;
     }
 
     // Vectors of three are slow to pass to a call.

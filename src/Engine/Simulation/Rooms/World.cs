@@ -2,10 +2,13 @@ using System.Numerics;
 
 namespace SpadFast.Engine.Simulation;
 
-/// <summary>Bodies, one lamp, and a camera that looks along its own z axis. The laser stands at the camera.</summary>
+/// <summary>Bodies, one lamp, a laser, and a camera that looks along its own z axis.</summary>
 internal sealed record World(Body[] Bodies, Motion Camera)
 {
     public Vector3 Lamp { get; init; }
+
+    /// <summary>In the camera's frame. A laser that stands beside the camera casts shadows, but range is still from the camera.</summary>
+    public Vector3 Laser { get; init; }
 
     /// <summary>The light that reaches every surface, as a fraction of the whole.</summary>
     public float Ambient { get; init; } = 0.5f;

@@ -12,22 +12,21 @@ internal static class LearnedWeights
     private static readonly Lazy<byte[]> ShippedFile = new(ReadResource);
 
     /// <summary>Tells one set of shipped weights from another, so that results of two are never mixed.</summary>
-    public static string ShippedId
-    {
-        get
-        {
-            // FNV-1a. A cryptographic hash would load a system library into every run.
-            ulong hash = 0xCBF29CE484222325;
-            foreach (ushort word in MemoryMarshal.Cast<byte, ushort>(ShippedFile.Value))
-            {
-                hash = (hash ^ word) * 0x100000001B3;
-            }
-
-            return $"{hash:x16}";
-        }
-    }
+    public static string ShippedId => IdOf(ShippedFile.Value);
 
     public static int Count => NetworkDesign.LearnedLayers().Sum(layer => layer.Parameters);
+
+    /// <summary>FNV-1a. A cryptographic hash would load a system library into every run.</summary>
+    public static string IdOf(ReadOnlySpan<byte> file)
+    {
+        ulong hash = 0xCBF29CE484222325;
+        foreach (ushort word in MemoryMarshal.Cast<byte, ushort>(file))
+        {
+            hash = (hash ^ word) * 0x100000001B3;
+        }
+
+        return $"{hash:x16}";
+    }
 
     public static float[] Shipped() => FromFile(ShippedFile.Value);
 
