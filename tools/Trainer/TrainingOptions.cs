@@ -3,7 +3,7 @@ using SpadFast.Engine;
 
 namespace SpadFast.Trainer;
 
-/// <summary>The defaults are those of the shipped weights.</summary>
+/// <summary>The defaults are those of the shipped weights' first stage. See docs/learned-prior.md.</summary>
 internal sealed record TrainingOptions
 {
     public string Folder { get; init; } = Path.Combine("artifacts", "training");
