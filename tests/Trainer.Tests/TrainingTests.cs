@@ -53,7 +53,7 @@ public sealed class TrainingTests : IDisposable
         var network = new TorchNetwork(TorchNetwork.FirstWeights(new Dice(1)));
         var optimiser = new Optimiser(network);
         List<float> losses = [];
-        for (int step = 0; step < 12; step++)
+        for (int step = 0; step < 24; step++)
         {
             using IDisposable stepScope = NewDisposeScope();
             Tensor loss = Loss(network, Batch.Whole(example));
